@@ -1,0 +1,1 @@
+"""Whole jobs on files that a command and the window share. Nothing here prints, or knows either."""
