@@ -1,6 +1,9 @@
 """Errors and warnings that are meant for the user."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 
 class TaxelError(Exception):
@@ -21,3 +24,15 @@ class TaxelWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, TaxelWarning, stacklevel=3)
+
+
+@contextmanager
+def blamed_on(path: Path | str, kind: type[Exception] = InputError) -> Iterator[None]:
+    """Put the file's name before a refusal by code that knows no files."""
+    try:
+        yield
+    except kind as error:
+        # Frames are read on demand, so the refusal may be a reader's, which has named the file.
+        if isinstance(error, InputError) and str(error).startswith((f"{path} ", f"{path}:")):
+            raise
+        raise InputError(f"{path}: {error}") from error

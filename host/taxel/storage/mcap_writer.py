@@ -29,8 +29,11 @@ class RecordingWriter:
         calibration: Calibration | None,
         zero_counts: Floats | None = None,
         elapsed_s: float = 0,
+        *,
+        code: str = "",
+        notes: str = "",
     ) -> None:
-        """`elapsed_s` is how long ago frame 0 was scanned."""
+        """`elapsed_s` is how long ago frame 0 was scanned. `code` names the subject or tyre."""
         self._path = path
         self._period_ns = settings["period_us"] * 1000
         self._start_ns = time.time_ns() - round(elapsed_s * 1e9)
@@ -47,6 +50,7 @@ class RecordingWriter:
             "zeroed": zero_counts is not None,
             "device": device,
             "settings": settings,
+            **{key: text for key, text in (("code", code), ("notes", notes)) if text},
         }
         with self._disk_errors():
             self._file = path.open("wb")
