@@ -99,7 +99,7 @@ def test_a_report_carries_the_code_as_text_and_no_file_name(taxel_cli, block, tm
 
 def test_a_name_from_the_header_shows_only_on_request(taxel_cli, emed, monkeypatch):
     named = dataclasses.replace(taxel.read(emed), subject="Header Name")
-    monkeypatch.setattr("taxel.storage.reading.read", lambda *_, **__: named)
+    monkeypatch.setattr("taxel.tasks.gait.read", lambda *_, **__: named)
     assert "Header Name" not in taxel_cli("gait", emed, "--json").output + taxel_cli("gait", emed).output
     assert "Subject Header Name" in taxel_cli("gait", emed, "--show-name").stdout
 

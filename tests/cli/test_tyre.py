@@ -60,7 +60,7 @@ def test_a_report_shows_no_folder(taxel_cli, tmp_path):
     np.savetxt(tmp_path / "m.csv", Shape().frame(), "%.0f", ",")
     taxel_cli("tyre", tmp_path / "m.csv", "--pitch-mm", 2, "--unit", "kPa", "-o", tmp_path / "t.html")
     page = (tmp_path / "t.html").read_text(encoding="utf-8")
-    assert "m.csv is taken as seen from above" in page
+    assert "The file is taken as seen from above" in page
     assert "synthetic patches only" in page
     assert tmp_path.name not in page
 

@@ -61,6 +61,27 @@ def test_a_pdf_says_which_letters_it_cannot_show(tmp_path):
         Document("計").save(tmp_path / "r.pdf")
 
 
+def test_a_pdf_says_that_it_reverses_right_to_left_writing(tmp_path):
+    document = Document("Notes")
+    document.quote("שלום")
+    with pytest.warns(taxel.TaxelWarning, match="backwards"):
+        document.save(tmp_path / "r.pdf")
+
+
+def test_a_heading_and_its_first_line_stay_with_their_table(tmp_path):
+    need(shutil.which("pdftotext"), "pdftotext (poppler-utils)")
+    document = Document("Title")
+    document.quote("line\n" * 45)
+    document.heading("Run")
+    document.paragraph("Simulated.")
+    document.facts({f"Fact {index}": "1" for index in range(15)})
+    document.save(tmp_path / "r.pdf")
+    text = subprocess.run(["pdftotext", tmp_path / "r.pdf", "-"], capture_output=True).stdout.decode()
+    first, second, _ = text.split("\f")
+    assert first.splitlines().count("line") == 45
+    assert all(words in second for words in ("Run", "Simulated.", "Fact 14"))
+
+
 def test_another_suffix_is_refused(document, tmp_path):
     with pytest.raises(taxel.TaxelError, match=r"\.html or \.pdf"):
         document.save(tmp_path / "r.docx")

@@ -15,7 +15,7 @@ from tests.support import ROOT
 FORMATS = ROOT / "tests/formats"
 MARKS = Marks(
     "S-017",
-    "Barefoot.\nБосиком, 裸足",
+    "Barefoot.\nБосиком, 裸足",  # noqa: RUF001
     (Correction(0, 2, 1.25, "left"),),
     (Outline("heel", 1, ((0.0, 0.0), (10.0, 0.0), (5.0, 7.5))),),
 )

@@ -2,15 +2,20 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from taxel.cli.console import FILE, force_option, open_recording, progress_bar, reading_options, say
+from taxel.cli.console import (
+    FILE,
+    force_option,
+    open_recording,
+    progress_bar,
+    reading_options,
+    say,
+    say_notes,
+)
 from taxel.errors import InputError
-
-if TYPE_CHECKING:
-    from taxel.recording import Recording
 
 
 @click.command()
@@ -24,13 +29,11 @@ def export(file: Path, output: Path, frames: str | None, reading: dict[str, Any]
 
     FILE is a recording or export of Taxel's, or another maker's export.
     """
-    from taxel.storage import export as exports
     from taxel.storage.excerpt import excerpt
     from taxel.storage.files import check_output
+    from taxel.tasks.export import check_export, export_recording
 
-    if file.is_file() and output.exists() and output.samefile(file):
-        raise InputError(f"{output} is the file being exported. Choose another name for the output.")
-    exports.check_ending(output, ".gif")  # A wrong ending is refused before a long file is read.
+    check_export(file, output)
     check_output(output, force=force)
     span = re.fullmatch(r"(\d{0,18}):(\d{0,18})", ":" if frames is None else frames)
     if not span:
@@ -40,22 +43,7 @@ def export(file: Path, output: Path, frames: str | None, reading: dict[str, Any]
     if start >= stop:
         raise InputError(f"{file} has no frames in {frames}. Choose a part of 0:{len(recording)}.")
     recording = excerpt(recording, start, stop)
-    if output.suffix.lower() == ".gif":
-        _animate(recording, output)
-    else:
-        with progress_bar("Exporting") as progress:
-            exports.export(recording, output, progress)
+    with progress_bar("Exporting") as progress:
+        notes = export_recording(recording, output, progress)
+    say_notes(("", note) for note in notes)
     say(f"Wrote {output}")
-
-
-def _animate(recording: "Recording", output: Path) -> None:
-    from taxel.analysis.contact import survey
-    from taxel.report.animation import save_animation
-    from taxel.report.picture import Album
-
-    with progress_bar("Reading") as progress:
-        album = Album(recording, survey(recording, progress))
-    with progress_bar("Drawing") as progress:
-        notes = save_animation(album, output, progress)
-    for note in notes:
-        say(f"Note: {note}")

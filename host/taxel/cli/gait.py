@@ -14,9 +14,7 @@ from taxel.cli.reporting import check_report, check_table, plain, present, repor
 from taxel.errors import InputError
 
 if TYPE_CHECKING:
-    from taxel.analysis.gait import Gait
     from taxel.arrays import Floats
-    from taxel.recording import Recording
     from taxel.report.document import Document
     from taxel.report.gait_visit import Trial
 
@@ -37,7 +35,7 @@ if TYPE_CHECKING:
 @click.option(
     "--threshold-kpa", type=float, default=200, show_default=True, help="The report marks areas above this."
 )
-@click.option("--subject", metavar="CODE", help="The code that the report carries.")
+@click.option("--subject", metavar="CODE", help="The report's code, in place of the recordings' own.")
 @click.option("--show-name", is_flag=True, help="Put the name from the file's header in the report.")
 @reading_options
 def gait(
@@ -100,29 +98,10 @@ def gait(
 def _analyse(
     reading: dict[str, Any], polygons: "Mapping[str, Floats] | None", alone: bool, path: Path
 ) -> "Trial":
-    from taxel.analysis.gait import analyse_gait
-    from taxel.analysis.gait.pairs import join_feet
-    from taxel.report.gait_visit import Trial
-    from taxel.storage.reading import read
+    from taxel.tasks.gait import read_trial
 
-    def analysed(recording: "Recording") -> "Gait":
-        with progress_bar("Analysing") if alone else nullcontext() as progress:
-            try:
-                return analyse_gait(recording, polygons=polygons, progress=progress)
-            except InputError as error:
-                raise InputError(f"{path}: {error}") from error
-
-    recording = read(path, **reading)
-    found, notes = analysed(recording), recording.notes
-    if len(recording.sensors) == 2 and reading["sensor"] is None:
-        second: dict[str, Any] = {**reading, "sensor": "2"}
-        other = read(path, **second)
-        if joined := join_feet(found, analysed(other)):
-            found = joined
-            notes = tuple(note for note in dict.fromkeys(notes + other.notes) if "--sensor" not in note)
-    # A file's name often is the patient's.
-    notes = tuple(note.replace(str(path), "The file", 1).replace(str(path), "the file") for note in notes)
-    return Trial(found, recording.simulated, notes, recording.subject)
+    with progress_bar("Analysing") if alone else nullcontext() as progress:
+        return read_trial(path, reading, polygons, progress)
 
 
 def _json(outcomes: "Sequence[Outcome[Trial]]") -> dict[str, Any]:
@@ -149,19 +128,12 @@ def _report(
     show_name: bool,
     threshold_kpa: float,
 ) -> "Document":
-    from taxel.report.gait import gait_document
-    from taxel.report.gait_visit import Visit
+    from taxel.tasks.gait import gait_report
 
     now, before = ([each.result for each in group if each.result] for group in (outcomes, earlier))
-    if len({trial.gait.unit for trial in now + before}) > 1:
-        raise InputError("A report cannot mix calibrated and relative recordings. Give one kind at a time.")
-    names = dict.fromkeys(trial.subject for trial in now + before if show_name)
-    return gait_document(
-        Visit(now),
-        ", ".join(filter(None, [subject, *names])),
-        threshold_kpa,
-        Visit(before) if before else None,
-        unread=len(outcomes) + len(earlier) - len(now) - len(before),
+    unread = len(outcomes) + len(earlier) - len(now) - len(before)
+    return gait_report(
+        now, before, code=subject or "", threshold_kpa=threshold_kpa, show_name=show_name, unread=unread
     )
 
 
@@ -175,7 +147,8 @@ def _overview(outcomes: "Sequence[Outcome[Trial]]") -> "Document":
             rows.append([str(each.path), "failed", "", "", "", "", ""])
             continue
         found = each.result.gait
-        counts = (found.left.steps, found.right.steps, found.both.steps, len(found.steps) - found.both.steps)
+        cut = sum(step.partial for step in found.steps)
+        counts = (found.left.steps, found.right.steps, len(found.steps) - cut, cut)
         kind = found.kind + ", simulated" * each.result.simulated
         rows.append([str(each.path), kind, *map(str, counts), number(found.cadence_steps_per_min, 1)])
     document = Document("Steps found")

@@ -3,13 +3,14 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from taxel import errors
 from taxel.cli.console import FILE, json_option, print_json, say
 from taxel.errors import InputError
 
@@ -66,14 +67,10 @@ def check_table(path: Path | None, force: bool, inputs: Iterable[Path] = ()) -> 
     check_output(path, force=force)
 
 
-@contextmanager
-def blamed_on(path: Path) -> Iterator[None]:
+def blamed_on(path: Path) -> AbstractContextManager[None]:
     from taxel.metrology.errors import MetrologyError
 
-    try:
-        yield
-    except MetrologyError as error:
-        raise InputError(f"{path}: {error}") from error
+    return errors.blamed_on(path, MetrologyError)
 
 
 def present(document: "Document", result: Mapping[str, Any], as_json: bool, out: Path | None) -> None:

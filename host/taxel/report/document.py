@@ -15,12 +15,13 @@ from taxel.storage.files import replacing
 REPORT_SUFFIXES = (".html", ".htm", ".pdf")
 _NUMERIC = re.compile(r"[<>≤≥±+−-]? ?[\d.∞].*|inf|[–—-]?")  # noqa: RUF001
 _TERMINAL_WIDTH = 110
+_JOINERS = "\u200c\u200d"  # Persian and Indic words are spelt with them.
 
 
 @dataclass(frozen=True)
 class Text:
     kind: str
-    """heading, paragraph or warning."""
+    """heading, paragraph, warning, or quote, which alone keeps its line breaks."""
     text: str
 
 
@@ -52,6 +53,10 @@ class Document:
 
     def warning(self, text: str) -> None:
         self.parts.append(Text("warning", _printable(text)))
+
+    def quote(self, text: str) -> None:
+        """The user's own words, line for line."""
+        self.parts.append(Text("quote", "\n".join(map(_printable, text.strip().splitlines()))))
 
     def facts(self, facts: Mapping[str, str]) -> None:
         self.table([], list(facts.items()))
@@ -85,8 +90,10 @@ class Document:
                 blocks.append(_table_text(part))
             elif isinstance(part, Text) and part.kind == "heading":
                 blocks.append(f"{part.text}\n{'-' * min(len(part.text), _TERMINAL_WIDTH)}")
-            elif isinstance(part, Text) and part.kind == "paragraph":
-                blocks.append(textwrap.fill(part.text, _TERMINAL_WIDTH))
+            elif isinstance(part, Text) and part.kind != "warning":
+                blocks.append(
+                    "\n".join(textwrap.fill(line, _TERMINAL_WIDTH) for line in part.text.split("\n"))
+                )
         return "\n\n".join(blocks)
 
     def save(self, path: Path) -> None:
@@ -108,7 +115,7 @@ def check_report_name(path: Path) -> None:
 
 def _printable(text: object) -> str:
     """Control characters in a file's text could rewrite a terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in str(text))
+    return "".join(letter if letter.isprintable() or letter in _JOINERS else " " for letter in str(text))
 
 
 def _table_text(table: Table) -> str:

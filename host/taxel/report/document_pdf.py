@@ -1,6 +1,8 @@
 """A document as an A4 PDF."""
 
 import io
+import unicodedata
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from xml.sax.saxutils import escape
@@ -26,6 +28,8 @@ _MARGIN = (A4[0] - WIDTH_MM * mm) / 2
 _FRAME_PADDING = 6  # reportlab's own
 _CELL_PADDING = 4
 _ROW_MM = 5
+_HEADING_MM = 25  # with room for a caption
+_ENOUGH_TEXT_MM = 50
 _SHORT_TABLE_ROWS = 18
 _BODY = ParagraphStyle("body", fontName=_FONT, fontSize=9, leading=12.5, spaceAfter=6)
 _STYLES = {
@@ -35,17 +39,26 @@ _STYLES = {
     "warning": ParagraphStyle(
         "warning", _BODY, backColor=HexColor("#fff4dc"), borderPadding=4, spaceBefore=6, spaceAfter=10
     ),
+    "quote": ParagraphStyle(
+        "quote", _BODY, backColor=HexColor("#f2f2f2"), borderPadding=4, spaceBefore=6, spaceAfter=10
+    ),
     "caption": ParagraphStyle("caption", _BODY, fontSize=8, leading=11, textColor=_GREY, spaceAfter=10),
 }
 
 
 def render(document: Document) -> bytes:
-    _warn_of_missing_letters(document)
+    faults = _lettering_faults(document)
     story: list[platypus.Flowable] = [_words(document.title, "title"), _words(document.subtitle, "caption")]
-    for part, following in zip(document.parts, [*document.parts[1:], None], strict=False):
+    for fault in faults:
+        warn(fault)
+    if faults:  # Whoever is handed the page does not see the warning.
+        story.append(
+            _words("Some letters cannot be shown rightly in this PDF. The HTML report has them.", "warning")
+        )
+    for index, part in enumerate(document.parts):
         if isinstance(part, Text):
             if part.kind == "heading":  # never alone at the foot of a page
-                story.append(platypus.CondPageBreak((_unbroken_mm(following) + 25) * mm))
+                story.append(platypus.CondPageBreak(_opening_mm(document.parts[index + 1 :]) * mm))
             story.append(_words(part.text, part.kind))
         elif isinstance(part, Plot):
             picture = platypus.Image(io.BytesIO(part.png()), WIDTH_MM * mm, part.height_mm * mm)
@@ -74,11 +87,26 @@ def render(document: Document) -> bytes:
     return file.getvalue()
 
 
-def _unbroken_mm(part: Text | Table | Plot | None) -> float:
+def _opening_mm(following: Sequence[Text | Table | Plot]) -> float:
+    """The room for a heading with its first table or figure, or else with a good part of its text."""
+    text_mm = 0.0
+    for part in following:
+        if not isinstance(part, Text):
+            return _HEADING_MM + text_mm + _unbroken_mm(part)
+        if part.kind == "heading":
+            break
+        words = _words(part.text, part.kind)
+        text_mm += (words.wrap(WIDTH_MM * mm, A4[1])[1] + words.getSpaceBefore() + words.getSpaceAfter()) / mm
+        if text_mm > _ENOUGH_TEXT_MM:
+            return _HEADING_MM + _ENOUGH_TEXT_MM
+    return _HEADING_MM + text_mm
+
+
+def _unbroken_mm(part: Table | Plot) -> float:
     """The room that a part needs on its first page. Only a long table runs over two."""
     if isinstance(part, Plot):
         return part.height_mm
-    if isinstance(part, Table) and len(part.rows) <= _SHORT_TABLE_ROWS:
+    if len(part.rows) <= _SHORT_TABLE_ROWS:
         return _ROW_MM * (len(part.rows) + 1)
     return 10
 
@@ -93,16 +121,23 @@ def _font() -> TTFont:
     return fonts[0]
 
 
-def _warn_of_missing_letters(document: Document) -> None:
-    known = _font().face.charToGlyph
-    if missing := sorted(
-        {letter for letter in document.text() if letter != "\n" and ord(letter) not in known}
-    ):
-        warn(f"The PDF's font lacks {' '.join(missing[:8])}, which show as boxes. An .html report has them.")
+def _lettering_faults(document: Document) -> list[str]:
+    captions = [part.caption for part in document.parts if isinstance(part, Plot)]
+    letters = set("".join([document.text(), *document.warnings, *captions])) - {"\n"}
+    known, faults = _font().face.charToGlyph, []
+    if missing := sorted(letter for letter in letters if ord(letter) not in known):
+        faults.append(
+            f"The PDF's font lacks {' '.join(missing[:8])}, which show as boxes. An .html report has them."
+        )
+    if any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in letters):
+        faults.append(
+            "A PDF shows right-to-left writing, such as Arabic or Hebrew, backwards. Use an .html report."
+        )
+    return faults
 
 
 def _words(text: str, kind: str) -> platypus.Paragraph:
-    return platypus.Paragraph(escape(text), _STYLES[kind])
+    return platypus.Paragraph(escape(text).replace("\n", "<br/>"), _STYLES[kind])
 
 
 def _table(table: Table) -> platypus.Flowable:

@@ -25,6 +25,10 @@ def gait_document(
         document.warning(
             f"The files name {len(names)} different subjects, but this report takes them as one."
         )
+    if len(codes := {trial.code for trial in trials if trial.code}) > 1:
+        document.warning(
+            f"The recordings carry {len(codes)} different subject codes, but this report takes them as one."
+        )
     if unread:
         document.warning(f"Left out, because they could not be analysed: {unread} of the files.")
     if any(trial.simulated for trial in trials):
@@ -33,6 +37,7 @@ def gait_document(
         document.warning("The recording is not calibrated. Its values are relative, and give no kPa or N.")
     if any(step.saturated for step in [*visit.steps, *(before.steps if before else [])]):
         document.warning("Some cells were at the end of their range, so the true peaks may be higher.")
+    _user_notes(document, visit, before)
     if visit.steps:
         _maps(document, visit, unit, threshold_kpa)
         _measures(document, visit)
@@ -71,6 +76,23 @@ def _summary(visit: Visit) -> dict[str, str]:
     if (speed := visit.mean("speed_m_s")) is not None:
         facts["Speed"] = f"{speed:.2f} m/s"
     return facts
+
+
+def _user_notes(document: Document, visit: Visit, before: Visit | None) -> None:
+    named = {f"recording {index}": trial for index, trial in enumerate(visit.trials, 1)}
+    named |= {
+        f"earlier recording {index}": trial for index, trial in enumerate(before.trials if before else [], 1)
+    }
+    sources: dict[str, list[str]] = {}
+    for name, trial in named.items():
+        if text := trial.user_notes.strip():
+            sources.setdefault(text, []).append(name)
+    if sources:
+        document.heading("Notes")
+    for text, names in sources.items():
+        if len(names) < len(named):
+            document.paragraph(f"{', '.join(names).capitalize()}:")
+        document.quote(text)
 
 
 def _maps(document: Document, visit: Visit, unit: str, threshold_kpa: float) -> None:
@@ -197,7 +219,7 @@ def _steps(document: Document, visit: Visit) -> None:
     rows = [
         [
             f"{recording}.{index}" if len(visit.trials) > 1 else str(index),
-            step.side or NOTHING,
+            (step.side or NOTHING) + " (corrected)" * step.side_corrected,
             number(step.start_s, 2),
             number(step.contact_time_s, 3),
             _within(step.peak_pressure_kpa, step.peak_pressure_u_kpa, step.saturated),

@@ -17,6 +17,9 @@ class Trial:
     notes: tuple[str, ...]
     """The reader's assumptions."""
     subject: str | None
+    """A name from the file's header."""
+    code: str = ""
+    user_notes: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 from taxel.analysis.tyre.patch import Measures
 from taxel.analysis.tyre.run import Run
@@ -20,20 +21,42 @@ _COLUMNS = (
     ("Mean (kPa)", "mean_pressure_kpa", 0),
     ("Shoulder/centre", "shoulder_to_centre", 2),
 )
+_BRIEF = (
+    *("Speed", "Load", "Net area", "Gross area", "Void ratio", "Length × width", "Yaw"),
+    *("Mean pressure", "Peak pressure", "Shoulder to centre"),
+)
 
 
 @dataclass(frozen=True)
 class Entry:
+    path: Path
     name: str
+    """The file, as a report shows it."""
     run: Run
     inflation_kpa: float | None = None
     notes: tuple[str, ...] = ()
+    """The reader's assumptions."""
+    code: str = ""
+    user_notes: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.code} ({self.name})" if self.code else self.name
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A file that gave no entry."""
+
+    path: Path
+    error: str
+    inflation_kpa: float | None = None
 
 
 def tyre_document(entries: Sequence[Entry], errors: Sequence[str] = (), *, each_run: bool = True) -> Document:
     """One run, or a comparison and then, if asked, each run. `errors` tell of the files that gave none."""
     several = len(entries) > 1
-    document = Document("Tyre contact patch", f"{len(entries)} runs" if several else entries[0].name)
+    document = Document("Tyre contact patch", f"{len(entries)} runs" if several else entries[0].title)
     for error in errors:
         document.paragraph(f"Left out: {error}")
     if several:
@@ -43,7 +66,7 @@ def tyre_document(entries: Sequence[Entry], errors: Sequence[str] = (), *, each_
             _warn(document, entry)
             continue
         if several:
-            document.heading(entry.name)
+            document.heading(entry.title)
         # Calibrated maps share one scale. Raw ones have nothing in common.
         peers = [other for other in entries if other.run.unit == entry.run.unit == "kPa"] or [entry]
         _run(document, entry, max(float(peer.run.patch.pressure.max()) for peer in peers))
@@ -72,7 +95,7 @@ def _comparison(document: Document, entries: Sequence[Entry]) -> None:
         ["File", *extra, *(title for title, _, _ in _COLUMNS)],
         [
             [
-                entry.name + " (simulated)" * entry.run.simulated + " *" * (index in doubtful),
+                entry.title + " (simulated)" * entry.run.simulated + " *" * (index in doubtful),
                 *[f"{value:g}"] * len(extra),
                 *_cells(entry.run.measures),
             ]
@@ -102,7 +125,9 @@ def _run(document: Document, entry: Entry, top: float) -> None:
         )
     for note in entry.notes:
         document.paragraph(note)
-    document.facts(_facts(entry))
+    if entry.user_notes.strip():
+        document.quote(f"Notes: {entry.user_notes.strip()}")
+    document.facts(_facts(run, entry.inflation_kpa))
     document.figure(
         partial(tyre_plots.footprint, run, top),
         f"Frame {run.frame} from above, with its outline, its ribs and its centre of pressure (+).",
@@ -144,8 +169,18 @@ def _run(document: Document, entry: Entry, top: float) -> None:
             document.figure(draw, "The patch as the load rises.", (2, 2), 105)
 
 
-def _facts(entry: Entry) -> dict[str, str]:
-    run, measures = entry.run, entry.run.measures
+def tyre_facts(run: Run) -> dict[str, str]:
+    """The main measures and each rib's load, short enough for a narrow panel."""
+    facts = {label: text for label, text in _facts(run, None).items() if label in _BRIEF}
+    for number, rib in enumerate(run.measures.ribs, 1):
+        share = f"{100 * rib.load_share:.1f} %"
+        load = "" if rib.load_n is None else f"{_stated(rib.load_n, rib.load_u_n)} N, "
+        facts[f"Rib {number}"] = load + share
+    return facts
+
+
+def _facts(run: Run, inflation_kpa: float | None) -> dict[str, str]:
+    measures = run.measures
     frames = f"frame {run.frame}"
     if len(run.frames) > 1:
         frames = f"mean of {len(run.frames)} frames from {run.frames[0]} to {run.frames[-1]}"
@@ -153,7 +188,7 @@ def _facts(entry: Entry) -> dict[str, str]:
     yaw = "unknown: the patch is round" if measures.yaw_deg is None else f"{measures.yaw_deg:z.1f}°"
     facts = {
         "Measured": {"frame": "single ", "static": "standing, ", "rolling": "rolling, "}[run.kind] + frames,
-        "Inflation": entry.inflation_kpa and f"{entry.inflation_kpa:g} kPa",
+        "Inflation": inflation_kpa and f"{inflation_kpa:g} kPa",
         "Speed": run.speed_m_s and f"{run.speed_m_s:.3g} m/s",
         "Direction": run.direction_deg is not None and f"{run.direction_deg:z.1f}° from y",
         "Load": measures.load_n and f"{_stated(measures.load_n, run.load_u_n)} N",

@@ -54,7 +54,7 @@ def read_our_csv(source: Source) -> Recording:
         flags=np.isnan(pressure) * np.uint8(Flag.UNREADABLE),
         gaps=gaps or timing.gaps,
         simulated=bool(first["simulated"][0]),
-        notes=(f"{source.name} had {flagged} flagged cells, and a CSV export does not say which.",)
+        notes=(f"The file had {flagged} flagged cells, and a CSV export does not say which.",)
         * (flagged > 0),
     )
 

@@ -93,12 +93,12 @@ def _cell_size(path: Path, header: str, notes: list[str]) -> tuple[tuple[float, 
         width_mm, height_mm = (round(side * size[1], 9) for side in size[0])
         if width_mm != height_mm:
             notes.append(
-                f"{path.name}: cells are taken to be {width_mm:g} mm across and {height_mm:g} mm down, "
+                f"Cells are taken to be {width_mm:g} mm across and {height_mm:g} mm down, "
                 "in the order of 'Matrix' (columns x rows)."
             )
     elif area:
         width_mm = height_mm = math.sqrt(stated_mm2[0])
-        notes.append(f"{path.name} gives only the area of a cell, so cells are taken to be square.")
+        notes.append("The file gives only the area of a cell, so cells are taken to be square.")
     else:
         raise InputError(f"{path}: the first page's header has no 'Sensor size'. {EXPORT_AGAIN}")
     # The area is printed with two decimals, so it agrees only roughly.
@@ -115,7 +115,7 @@ def _pressure_unit(
 ) -> str:
     """The unit, which the file does not name, in which every row and column gives its stated force."""
     if pages[0].forces_n is None:
-        notes.append(f"{path.name} has no Force totals to check against; its values are taken to be kPa.")
+        notes.append("The file has no Force totals to check against; its values are taken to be kPa.")
         return "kPa"
     stated_n = np.stack([page.forces_n for page in pages if page.forces_n is not None])
     sums, loaded = _line_sums(cells), _line_sums(cells > 0)
@@ -128,7 +128,7 @@ def _pressure_unit(
             wrong = np.abs(sums * newtons - stated_n) > slack_n
             if not wrong.any():
                 if unit != "kPa":
-                    notes.append(f"{path.name}: its Force totals show values in {unit}; converted to kPa.")
+                    notes.append(f"The file's Force totals show values in {unit}; converted to kPa.")
                 return unit
             trials.append((np.count_nonzero(wrong), int(np.argmax(wrong)), newtons))
     _, first_wrong, newtons = min(trials, key=lambda trial: trial[0])

@@ -92,9 +92,7 @@ def read_footscan(source: Source) -> Recording:
     time_s, timing = frame_times(source, part.frames, None, notes)
     factor = _kpa_per_value(source, notes)
     cells *= factor or 1
-    notes.append(
-        f"{source.name} stores its bottom row first; the rows are reversed, to be as seen from above."
-    )
+    notes.append("The file stores its bottom row first; the rows are reversed, to be as seen from above.")
     if len(cells) == 1 and not part.rectangle() and all(map(str.strip, lines[part.frames[0].line : -1])):
         warn(f"{source.name} may be cut off: no blank line ends its only frame, so rows may be missing.")
     elif cut:
@@ -174,11 +172,11 @@ def _kpa_per_value(source: Source, notes: list[str]) -> float | None:
     row_mm, col_mm = source.pitch_mm or _PITCH_MM
     if not source.pitch_mm:
         notes.append(
-            f"{source.name} states no pitch, so footscan's {row_mm} mm rows and {col_mm} mm columns are "
+            f"The file states no pitch, so footscan's {row_mm} mm rows and {col_mm} mm columns are "
             "assumed; --pitch-mm gives another."
         )
     if source.unit is None:
-        notes.append(f"{source.name} states no unit, so newtons a cell are assumed; --unit gives another.")
+        notes.append("The file states no unit, so newtons a cell are assumed; --unit gives another.")
     elif source.unit.upper() != "N":
         return source.stated_kpa_per_unit()
     return 1e3 / (row_mm * col_mm)

@@ -37,7 +37,7 @@ def read_matrix(source: Source) -> Recording:
             "Give both, such as --pitch-mm 5 --unit kPa."
         )
     source.choose_sensor(["the matrix"])
-    notes = [f"{source.name} is taken as seen from above, in {source.unit}."]
+    notes = [f"The file is taken as seen from above, in {source.unit}."]
     frames = _without_labels(source.name, _frames(source, notes), source.pitch_mm, notes)
     # A tared sensor dips a little below zero. More than that is no map of pressure.
     if -frames.min() > 0.5 * frames.max():
@@ -64,15 +64,15 @@ def _frames(source: Source, notes: list[str]) -> Floats:
     lines = ["" if _HEADING.fullmatch(line) else line for line in source.text.split("\n")]
     first = next((index for index, line in enumerate(lines) if line.strip()), 0)
     if not _NUMBERS_ONLY.fullmatch(lines[first]) and not _is_spoilt_row(*_fields(lines[first : first + 2])):
-        notes.append(f"The first line of {source.name} is taken as a title.")
+        notes.append("The first line of the file is taken as a title.")
         lines[first] = ""
     rows = _fields(lines)
     if not any(rows):
         raise InputError(f"{source.name} holds no numbers. Export it again.")
     if any(row and not any(row) for row in rows):
-        notes.append(f"{source.name} leaves its zeros blank, so rows of blank cells are taken as unloaded.")
+        notes.append("The file leaves its zeros blank, so rows of blank cells are taken as unloaded.")
     if "nan" in "".join(lines).lower():
-        notes.append(f"{source.name} has NaN cells. They are read as 0.")
+        notes.append("The file has NaN cells. They are read as 0.")
     blocks = [
         list(block) for filled, block in groupby(enumerate(rows, 1), lambda row: bool(row[1])) if filled
     ]
@@ -132,10 +132,10 @@ def _row(source: Source, number: int, fields: list[str], width: int) -> list[flo
 def _without_labels(name: str, frames: Floats, pitch_mm: tuple[float, float], notes: list[str]) -> Floats:
     labelled = _counts_up(frames[:, 0, 1:], pitch_mm[1], least=3) and frames.shape[1] > 1
     if labelled:
-        notes.append(f"The first row of {name} counts up, so it is taken as labels.")
+        notes.append("The first row of the file counts up, so it is taken as labels.")
         frames = frames[:, 1:]
     if _counts_up(frames[:, :, 0], pitch_mm[0], least=2 if labelled else 4) and frames.shape[2] > 1:
-        notes.append(f"The first column of {name} counts up, so it is taken as labels.")
+        notes.append("The first column of the file counts up, so it is taken as labels.")
         frames = frames[:, :, 1:]
     for what, steps in (("row", np.diff(frames[0, 0, 1:])), ("column", np.diff(frames[0, 1:, 0]))):
         if len(steps) > 2 and steps[0] and np.allclose(steps, steps[0], rtol=0.03):

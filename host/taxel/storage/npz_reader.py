@@ -147,7 +147,7 @@ def _time_s(arrays: Arrays, frames: int) -> Floats:
 
 def _timing(arrays: Arrays, time_s: Floats, notes: list[str]) -> Timing:
     """What the file states, unless its frames were cut or thinned since; else what the times show."""
-    name, fps = arrays.path.name, _scalar(arrays, "fps") or None
+    fps = _scalar(arrays, "fps") or None
     if "gaps" in arrays.names:
         gaps = _gaps(arrays, len(time_s))
         if fps is None or _keeps_rate(time_s, fps, gaps):
@@ -156,12 +156,12 @@ def _timing(arrays: Arrays, time_s: Floats, notes: list[str]) -> Timing:
     if timing.fps is None:
         return Timing(fps)
     if fps and abs(timing.fps / fps - 1) > 0.01:
-        notes.append(f"{name}: `fps` is {fps:g}, but `time_s` gives {timing.fps:g}, which is used.")
+        notes.append(f"The file's `fps` is {fps:g}, but `time_s` gives {timing.fps:g}, which is used.")
     if timing.gaps:
         lost = sum(gap.lost_frames for gap in timing.gaps)
-        notes.append(f"{name}: `time_s` skips {lost} of its regular steps; they count as lost frames.")
+        notes.append(f"The file's `time_s` skips {lost} of its regular steps; they count as lost frames.")
     if not timing.regular:
-        notes.append(f"{name}: `time_s` is uneven, so each frame counts until the next and fps is typical.")
+        notes.append("The file's `time_s` is uneven, so each frame counts until the next and fps is typical.")
     return timing
 
 
@@ -193,6 +193,6 @@ def _pitch_mm(arrays: Arrays, notes: list[str]) -> tuple[float, float]:
             "Give the (row, column) pitch, or one number for square cells, above zero."
         )
     if pitch_mm.size == 1:
-        notes.append(f"{arrays.path.name} gives one pitch, so cells are taken to be square.")
+        notes.append("The file gives one pitch, so cells are taken to be square.")
     # Through text, so that a single-precision 5.08 stays 5.08.
     return float(str(pitch_mm[0])), float(str(pitch_mm[-1]))

@@ -92,7 +92,7 @@ def frame_times(
 ) -> tuple[Floats, Timing]:
     """Seconds from the first frame. `fps` is the file's own figure, for frames that have no stamps."""
     if empty := sum(not frame.rows for frame in frames):
-        notes.append(f"{source.name}: {empty} of its frames list no cells, and are taken as unloaded.")
+        notes.append(f"{empty} of the file's frames list no cells, and are taken as unloaded.")
     if not any(frame.time_s for frame in frames):
         fps = fps or source.fps
         if not fps and len(frames) > 1:
@@ -107,7 +107,5 @@ def frame_times(
         )
     timing = infer_timing(time_s)
     if not timing.regular:
-        notes.append(
-            f"{source.name}: its frames are unevenly spaced in time, so lost ones cannot be counted."
-        )
+        notes.append("The file's frames are unevenly spaced in time, so lost ones cannot be counted.")
     return time_s - time_s[0], timing

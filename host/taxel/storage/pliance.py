@@ -148,7 +148,7 @@ def _stated_layout(
             "Resample it to a grid, and save that as .npz.",
         )
     notes.append(
-        f"{sheet.name} does not say which face of the mat was up. "
+        "The file does not say which face of the mat was up. "
         "It is taken as seen from above, with its x to the right and its y upwards."
     )
     row, column = grid.astype(np.intp)
@@ -183,7 +183,7 @@ def _numbered_layout(source: Source, header: str, numbers: Integers, notes: list
         f"Its cells are taken to be numbered down {len(numbers) // rows} columns of {rows}, "
         f"{pitch_mm[0]:g} x {pitch_mm[1]:g} mm apart."
     )
-    notes.append(f"{source.name} is taken as seen from above, with its first cell at the top left.")
+    notes.append("The file is taken as seen from above, with its first cell at the top left.")
     column, row = np.divmod(np.arange(len(numbers)), rows)
     return row, column, pitch_mm
 

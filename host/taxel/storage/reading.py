@@ -60,7 +60,7 @@ def _refuse_pedar(source: Source) -> Recording:
 # For each format: whether the start of a file is in it, and its reader. The first that fits is used.
 _BINARY_FORMATS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = ((is_xls, read_footscan_xls),)
 _TEXT_FORMATS: tuple[tuple[Callable[[str], bool], Reader], ...] = (
-    (is_our_csv, read_our_csv),
+    (is_our_csv, lambda source: _ours(source, read_our_csv(source))),
     (_is_pedar, _refuse_pedar),
     (is_emed, read_emed),
     (is_pliance, read_pliance),
@@ -126,18 +126,17 @@ class _Opening:
         if not head:
             raise InputError(f"{path} is empty. Record, export or copy it again.")
         if head.startswith(_MCAP):
-            return read_mcap(
-                path, verify=self._verify, calibration=self._calibration, progress=self._progress
-            )
+            own = read_mcap(path, verify=self._verify, calibration=self._calibration, progress=self._progress)
+            return _ours(self._told, own)
         if head.startswith(_ZIP) and (recording := self._zipped(path)):
             return recording
         self._refuse_calibration()
         if head.startswith(_ZIP):
-            return read_npz(path, verify=self._verify)
+            return _ours(self._told, read_npz(path, verify=self._verify))
         if head.startswith(_HDF5):
-            return read_h5(path)
+            return _ours(self._told, read_h5(path))
         if head.startswith(_MAT):
-            return read_mat(path)
+            return _ours(self._told, read_mat(path))
         reader = _reader_for(head)
         if reader is None:
             # The first label only: what follows it may be a patient's name.
@@ -213,10 +212,19 @@ def _in_memory(path: Path, recording: Recording) -> Recording:
     return replace(recording, _load=load)
 
 
+def _ours(told: Source, recording: Recording) -> Recording:
+    """Our own formats state their unit, and hold one sensor."""
+    notes = list(recording.notes)
+    told.note_unused_unit(1.0 if recording.unit == "kPa" else None, notes)
+    if told.sensor not in (None, "1"):
+        notes.append("The file has one sensor, so --sensor is not used.")
+    return replace(recording, notes=tuple(notes))
+
+
 def _overruled(told: Source, recording: Recording) -> list[str]:
     stated = {"--pitch-mm": (told.pitch_mm, recording.pitch_mm), "--fps": (told.fps, recording.fps)}
     return [
-        f"{told.name} states its own value, so {option} is not used."
+        f"The file states its own value, so {option} is not used."
         for option, (given, found) in stated.items()
         if given and not np.allclose(given, found or 0)
     ]

@@ -53,17 +53,17 @@ class Source:
         problem = f"the unknown unit {stated[:20]!r}" if stated else "no unit"
         if not self.unit:
             raise InputError(f"{self.name} states {problem}. Give it with --unit, such as kPa or raw.")
-        notes.append(f"{self.name} states {problem}, so its values are taken as {self.unit}.")
+        notes.append(f"The file states {problem}, so its values are taken as {self.unit}.")
         return self.stated_kpa_per_unit()
 
     def note_unused_unit(self, own_kpa: float | None, notes: list[str]) -> None:
-        if self.unit and kpa_per(self.unit) != own_kpa:
-            notes.append(f"{self.name} states its own value, so --unit is not used.")
+        if self.unit and not (kpa_per(self.unit) == own_kpa if own_kpa else self.unit == "raw"):
+            notes.append("The file states its own value, so --unit is not used.")
 
     def without_negatives(self, values: Floats, notes: list[str]) -> Floats:
         if count := np.count_nonzero(values < 0):
             notes.append(
-                f"{self.name} has {count} values below zero, down to {values.min():g}. They are read as 0."
+                f"The file has {count} values below zero, down to {values.min():g}. They are read as 0."
             )
         return np.maximum(values, 0, out=values)
 
@@ -77,7 +77,5 @@ class Source:
             raise InputError(
                 f"{self.name}: --sensor {self.sensor} does not pick one of its sensors, {listed}."
             )
-        note = (
-            f"{self.name} has the sensors {listed}. Sensor {found[0] + 1} is read; --sensor chooses another."
-        )
+        note = f"The file has the sensors {listed}. Sensor {found[0] + 1} is read; --sensor chooses another."
         return found[0], (note,) if len(names) > 1 else ()

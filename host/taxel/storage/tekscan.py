@@ -79,7 +79,7 @@ def read_tekscan(source: Source) -> Recording:
     pitch_mm = _pitch_mm(source, header, notes)
     if unit_n := newtons_per(header.text("UNITS")):
         unit_kpa: float | None = 1e3 * unit_n / math.prod(pitch_mm)
-        notes.append(f"{sheet.name} gives a force for each cell, which is divided by the cell's area.")
+        notes.append("The file gives a force for each cell, which is divided by the cell's area.")
         source.note_unused_unit(unit_kpa, notes)
     else:
         unit_kpa = source.kpa_per_value(header.text("UNITS"), notes)
@@ -136,7 +136,7 @@ def _frame_blocks(
     numbered = [(at, rows) for at, rows in blocks if titled.get(at) == word]
     others = [(at, rows) for at, rows in blocks if rows and titled.get(at) != word]
     if numbered and others:
-        notes.append(f"{sheet.name} has {len(others)} section(s) that are not frames, and are left out.")
+        notes.append(f"The file has {len(others)} section(s) that are not frames, and are left out.")
     frames = numbered or others[:1]
     if stop < len(sheet.lines):
         if not frames:
@@ -161,7 +161,7 @@ def _pitch_mm(source: Source, header: _Header, notes: list[str]) -> tuple[float,
         if source.pitch_mm:
             return source.pitch_mm
         if area_mm2:
-            notes.append(f"{source.name} gives only the area of a cell, so cells are taken to be square.")
+            notes.append("The file gives only the area of a cell, so cells are taken to be square.")
             return math.sqrt(area_mm2), math.sqrt(area_mm2)
     pitch_mm = header.length_mm("ROW_SPACING"), header.length_mm("COL_SPACING")
     if area_mm2 and not math.isclose(area_mm2, math.prod(pitch_mm), rel_tol=0.01):
@@ -182,7 +182,7 @@ def _timing(
     numbers = np.array([float(title[1]) for title in titles] or [1.0])
     every, gaps = skipped_frames(sheet.steps(labels, numbers, "frame"))
     if every > 1:
-        notes.append(f"{sheet.name} holds one frame in {every}, so its rate is that much lower.")
+        notes.append(f"The file holds one frame in {every}, so its rate is that much lower.")
     if "SECONDS_PER_FRAME" in header.entries:
         period_s = header.quantity("SECONDS_PER_FRAME")[0]
     elif source.fps:
@@ -196,8 +196,7 @@ def _timing(
         stamps_s -= stamps_s[0]
         drift_s = np.abs(stamps_s - time_s).max()
         spans = (
-            f"{sheet.name}: its time stamps span {stamps_s[-1]:g} s, "
-            f"and SECONDS_PER_FRAME gives {time_s[-1]:g} s"
+            f"The file's time stamps span {stamps_s[-1]:g} s, and SECONDS_PER_FRAME gives {time_s[-1]:g} s"
         )
         # A triggered or paused recording numbers its frames straight through the pauses.
         if drift_s > period_s + 0.02 * time_s[-1]:
@@ -214,7 +213,7 @@ def _orientation(header: _Header) -> str:
     mirrored = [key for key in ("MIRROR_ROW", "MIRROR_COL") if header.text(key) not in ("", "0")]
     setting = f" sets {' and '.join(mirrored)}, which is taken as already applied, and" if mirrored else ""
     return (
-        f"{header.sheet.name}{setting} does not say which face of the sensor was up. "
+        f"The file{setting} does not say which face of the sensor was up. "
         "Its frames are taken as seen from above."
     )
 

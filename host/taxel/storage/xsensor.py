@@ -68,7 +68,7 @@ def read_xsensor(source: Source) -> Recording:
         _check_totals(sheet, scans, values, pitch_mm)
     time_s, fps, gaps = _timing(source, sheet, [scan.frame for scan in scans], notes)
     notes.append(
-        f"{sheet.name} does not say which face of the sensor was up. Its frames are taken as seen from above."
+        "The file does not say which face of the sensor was up. Its frames are taken as seen from above."
     )
     return Recording.from_array(
         values,
@@ -163,7 +163,7 @@ def _whole(
     if not scans or scans[-1].frame is not last_frame or cut:
         sheet.report_cut(len(scans))
     elif open_ended:
-        notes.append(f"{sheet.name} has no line end after its last value, which is taken as complete.")
+        notes.append("The file has no line end after its last value, which is taken as complete.")
     return scans
 
 
@@ -218,7 +218,7 @@ def _timing(
         raise InputError(f"{sheet.name}: its frames have no usable Time. Give their rate with --fps.")
     fps = float(f"{1 / np.polyfit(counted, time_s, 1)[0]:.6g}")
     notes.append(
-        f"{sheet.name} has time stamps too coarse to tell frames apart, so they are spaced evenly, "
+        f"The file has time stamps too coarse to tell frames apart, so they are spaced evenly, "
         f"at {fps:.4g} frames/s. --fps gives another rate."
     )
     return counted / fps, fps, gaps

@@ -68,9 +68,7 @@ def read_zebris(source: Source) -> Recording:
     cells = stack_frames(source.name, part.frames, _shape(source.name, part))
     time_s, timing = frame_times(source, part.frames, _number(source.name, part, "fps"), notes)
     pitch_mm = _pitch_mm(source, part.header)
-    notes.append(
-        f"{source.name} stores its bottom row first; the rows are reversed, to be as seen from above."
-    )
+    notes.append("The file stores its bottom row first; the rows are reversed, to be as seen from above.")
     factor = _kpa_per_value(source, part.header, pitch_mm, notes)
     cells *= factor or 1
     stated = _number(source.name, part, "count") or 0

@@ -15,6 +15,7 @@ from taxel.analysis.gait.sides import choose_sides
 from taxel.analysis.gait.standing import measure_standing, standing_prints
 from taxel.analysis.gait.steps import StepMeter
 from taxel.analysis.gait.strides import Footfall, cadence, relate_steps
+from taxel.analysis.progress import half
 from taxel.arrays import Floats
 from taxel.errors import InputError
 from taxel.recording import Progress, Recording
@@ -23,6 +24,7 @@ __all__ = ["Gait", "Step", "analyse_gait"]
 
 _SLIGHTEST_PRINT = 0.04
 _SMALLEST_CUT_FOOT_MM = (200, 70)
+_SAME_S = 1e-5
 _SIDES: dict[str, Side] = {"left": "left", "right": "right"}
 
 
@@ -31,16 +33,18 @@ def analyse_gait(
     *,
     polygons: Mapping[str, Floats] | None = None,
     sides: Mapping[int, str] | None = None,
+    starts_s: Mapping[int, float] | None = None,
     progress: Progress | None = None,
 ) -> Gait:
     """Find and measure every step, reading the frames a block at a time.
 
     `polygons` adds regions, each as (corner, 2) in foot axes. `sides` sets the side of some steps, by
-    their index in the result.
+    their index in the result. With `starts_s`, a side is passed over unless its step is a foot's that
+    starts then.
     """
     polygons = {name: _checked_polygon(name, corners) for name, corners in (polygons or {}).items()}
     sampler = Sampler(recording)
-    prints, feet = _find_feet(sampler, _half(progress, 0))
+    prints, feet = _find_feet(sampler, half(progress, 0))
     rim_allowed = rim_may_touch(sampler, prints)
     edges = [
         not sampler.worn and over_edge(print_, foot is not None, rim_allowed)
@@ -50,19 +54,28 @@ def analyse_gait(
     staying = standing_prints(prints, recording)
     kind = _kind(sampler, feet, bool(staying))
     chosen = choose_sides(feet, [recording.time_s[print_.first] for print_ in prints], kind)
-    for index, side in (sides or {}).items():
+    sides = sides or {}
+    if starts_s is not None:
+        sides = {
+            index: sides[index]
+            for index, (print_, foot) in enumerate(zip(prints, feet, strict=True))
+            if index in sides and foot and abs(recording.time_s[print_.first] - starts_s[index]) < _SAME_S
+        }
+    for index, side in sides.items():
         chosen[index] = _checked_side(index, side, feet)
 
     meters = [StepMeter(sampler, *found, polygons) for found in zip(prints, feet, chosen, strict=True)]
     owners = {patch: meter for print_, meter in zip(prints, meters, strict=True) for patch in print_.patches}
-    for samples in sampler.stream(_half(progress, 1)):
+    for samples in sampler.stream(half(progress, 1)):
         if samples.patch in owners:
             owners[samples.patch].add(samples)
     falls, duration_s = [], recording.duration_s
     for index, (print_, foot, meter) in enumerate(zip(prints, feet, meters, strict=True)):
         step = meter.finish(duration_s, rolling=index not in staying)
         cuts = find_cuts(sampler, print_, step.curves.force, standing=index in staying, edge=edges[index])
-        step = replace(step, partial=bool(cuts.reason), partial_reason=cuts.reason)
+        step = replace(
+            step, partial=bool(cuts.reason), partial_reason=cuts.reason, side_corrected=index in sides
+        )
         falls.append(Footfall(step, print_, foot, cuts))
     steps, assumed = relate_steps(falls, sampler, kind)
 
@@ -147,12 +160,6 @@ def _notes(falls: Sequence[Footfall], kind: Kind) -> list[str]:
         ),
     }
     return [text for text, applies in notes.items() if applies]
-
-
-def _half(progress: Progress | None, half: int) -> Progress | None:
-    if progress is None:
-        return None
-    return lambda done, total: progress(half * total + done, 2 * total)
 
 
 def _checked_polygon(name: str, corners: Floats) -> Floats:

@@ -103,6 +103,8 @@ class Step:
     """
 
     side: Side | None
+    side_corrected: bool = False
+    """The user gave the side."""
     partial: bool
     partial_reason: str | None
     """A phrase, such as "touches the edge of the mat"."""
