@@ -13,10 +13,7 @@ from taxel.errors import DeviceError, InputError
 
 if TYPE_CHECKING:
     from taxel.device.mat import Mat
-    from taxel.sensor.health import Health
-    from taxel.sensor.health_evidence import Evidence
-
-    Observed = tuple[Evidence, int, list[str]]  # with the frames lost, and the link's errors
+    from taxel.tasks.health import Examination
 
 _LIVE_S = 5.0
 _A_DAY_S = 24 * 3600
@@ -53,52 +50,23 @@ def doctor(
         raise InputError(f"{file} describes its own board. Leave out --board.")
     if seconds is not None and not 0 < seconds <= _A_DAY_S:
         raise InputError(f"--seconds must be above 0 and at most a day, not {seconds:g}.")
-    from taxel.sensor.health import diagnose
+    from taxel.tasks.health import examine
 
     if file:
-        evidence, lost_frames, errors = _read(file, seconds)
+        with progress_bar("Examining") as progress:
+            found = examine(file, progress, seconds=seconds)
     else:
         with open_mat(ports, source, board, None, raw=True) as mat:
             if ports:
                 say("Leave the mat empty for a moment, then press on every part of it. Ctrl-C ends the test.")
-            evidence, lost_frames, errors = _watch(mat, seconds or _LIVE_S)
-    health = diagnose(evidence, lost_frames, errors)
-    (_print_json if as_json else _print_text)(health, evidence, lost_frames)
-    click.get_current_context().exit(1 if health.findings else 0)
+            found = _watch(mat, seconds or _LIVE_S)
+    (_print_json if as_json else _print_text)(found)
+    click.get_current_context().exit(1 if found.health.findings else 0)
 
 
-def _read(path: Path, seconds: float | None) -> "Observed":
+def _watch(mat: "Mat", seconds: float) -> "Examination":
     from taxel.sensor.health_evidence import Evidence
-    from taxel.storage.mcap_counts import CountsFile
-    from taxel.storage.reading import read
-
-    if not _is_mcap(path):
-        read(path)  # Says what is wrong with a file that no command could use.
-        raise InputError(f"{path} holds no raw counts. Give an .mcap file made by `taxel record`.")
-    stored = CountsFile(path)
-    evidence = Evidence(stored.header["device"], stored.header["settings"])
-    scanned = min(stored.scanned, max(1, round(seconds * stored.scan.fps))) if seconds else stored.scanned
-    frames = int(stored.numbers.searchsorted(scanned))
-    with progress_bar("Examining") as progress:
-        for _, counts in stored.counts(0, frames):
-            if counts is not None:
-                evidence.add(counts)
-            progress(evidence.frames, frames)
-    return evidence, scanned - evidence.frames, []
-
-
-def _is_mcap(path: Path) -> bool:
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return file.read(5) == b"\x89MCAP"
-    except OSError:
-        return False
-
-
-def _watch(mat: "Mat", seconds: float) -> "Observed":
-    from taxel.sensor.health_evidence import Evidence
+    from taxel.tasks.health import Examination
 
     stream = mat._stream
     evidence = Evidence(stream.device, stream.settings)
@@ -118,16 +86,17 @@ def _watch(mat: "Mat", seconds: float) -> "Observed":
     for link, before in skipped_before.items():
         if skipped := link.decoder.skipped_bytes - before:
             errors.append(f"{skipped:,} bytes from {link.port} were damaged or not part of a packet.")
-    return evidence, stream.lost_frames, errors
+    return Examination.of(evidence, stream.lost_frames, errors)
 
 
-def _print_json(health: "Health", evidence: "Evidence", lost_frames: int) -> None:
+def _print_json(found: "Examination") -> None:
+    health = found.health
     print_json(
         {
             "healthy": not health.findings,
-            "frames": evidence.frames,
-            "lost_frames": lost_frames,
-            "simulated": evidence.scan.simulated,
+            "frames": found.frames,
+            "lost_frames": found.lost_frames,
+            "simulated": found.scan.simulated,
             "findings": [
                 {"kind": one.kind, **asdict(one.place), "summary": one.summary, "check": one.check}
                 for one in health.findings
@@ -137,14 +106,15 @@ def _print_json(health: "Health", evidence: "Evidence", lost_frames: int) -> Non
     )
 
 
-def _print_text(health: "Health", evidence: "Evidence", _lost_frames: int) -> None:
+def _print_text(found: "Examination") -> None:
     def entry(summary: str, advice: str) -> None:
         click.echo(textwrap.fill(summary, 100, initial_indent="- ", subsequent_indent="  "))
         click.echo(textwrap.fill(advice, 100, initial_indent="    ", subsequent_indent="    "))
 
-    (rows, cols), count = evidence.scan.shape, len(health.findings)
-    simulated = " (simulated)" if evidence.scan.simulated else ""
-    click.echo(f"Examined {evidence.frames:,} frames of {rows} x {cols} cells{simulated}.")
+    health = found.health
+    (rows, cols), count = found.scan.shape, len(health.findings)
+    simulated = " (simulated)" if found.scan.simulated else ""
+    click.echo(f"Examined {found.frames:,} frames of {rows} x {cols} cells{simulated}.")
     click.echo(f"\n{count} finding{'s' * (count > 1)}, counting from 0:" if count else "\nNo fault found.")
     for finding in health.findings:
         entry(finding.summary, finding.check)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from taxel.cli.amending import amending_options, load_original, open_counts, readable_counts, save_amended
-from taxel.cli.console import FILE
+from taxel.cli.amending import amending_options, load_original, save_amended
+from taxel.cli.console import FILE, progress_bar
 from taxel.cli.reporting import present
 from taxel.errors import InputError, warn
 
@@ -56,6 +56,8 @@ def equalise(
     from taxel.report.document import Document
     from taxel.sensor import equalising
     from taxel.storage.history import mat_of
+    from taxel.tasks.calibrations import amended_by
+    from taxel.tasks.counts import open_counts
 
     if len(pressures_kpa) not in (0, 1, len(files)) or not all(0 < kpa < math.inf for kpa in pressures_kpa):
         raise InputError("Give --pressure-kpa, above 0, once for all the recordings or once for each.")
@@ -77,7 +79,7 @@ def equalise(
         result = _scaled(found, list(zip(files, loads, stated_kpa, strict=True)), u_percent / 100)
     elif original.scale != 1:
         warn("The calibration's scale was set with other gains. Run `taxel rescale` again.")
-    save_amended(result, output, first)
+    save_amended(amended_by(result, first.scan), output)
 
     dead = np.argwhere(found.dead).tolist()
     listed = ", ".join(f"({row}, {col})" for row, col in dead[:_MOST_LISTED])
@@ -106,16 +108,12 @@ def equalise(
 
 def _loads(stored: "CountsFile", calibration: "Calibration") -> list["SteadyLoad"]:
     from taxel.sensor.steady_loads import steady_loads
+    from taxel.tasks.counts import timed_counts
 
-    time_s = stored.numbers / stored.scan.fps
-    frames = (
-        (float(time_s[index]), frame)
-        for start, counts in readable_counts(stored)
-        for index, frame in enumerate(counts, start)
-    )
     if stored.zero_counts is not None:
         warn(f"{stored.path} was zeroed, but whatever rested on the mat then counts as part of the load.")
-    return steady_loads(str(stored.path), stored.scan, frames, calibration)
+    with progress_bar("Reading") as progress:
+        return steady_loads(str(stored.path), stored.scan, timed_counts(stored, progress), calibration)
 
 
 def _scaled(

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from taxel.cli.amending import amending_options, load_original, open_counts, readable_counts, save_amended
-from taxel.cli.console import FILE, print_json
+from taxel.cli.amending import amending_options, load_original, save_amended
+from taxel.cli.console import FILE, print_json, progress_bar
 from taxel.errors import InputError
 
 
@@ -23,19 +23,22 @@ def spread(file: Path, calibration: Path, output: Path, as_json: bool, force: bo
 
     from taxel.sensor.spread import estimate_spread
     from taxel.sensor.steady_loads import sound_conductance
+    from taxel.tasks.calibrations import amended_by
+    from taxel.tasks.counts import open_counts, readable_counts
 
     original = load_original(calibration, output, [file], force=force)
     stored = open_counts(file)
     # Spread is linear, so frames with a lighter load, or none, do the mean no harm.
     total = np.zeros(stored.scan.shape)
-    for _, counts in readable_counts(stored):
-        clipped = bool(stored.scan.clipped(counts).any())
-        total += sound_conductance(stored.scan, counts, clipped, str(file)).sum(axis=0)
+    with progress_bar("Reading") as progress:
+        for _, counts in readable_counts(stored, progress):
+            clipped = bool(stored.scan.clipped(counts).any())
+            total += sound_conductance(stored.scan, counts, clipped, str(file)).sum(axis=0)
     try:
         row, col = (round(fraction, 5) for fraction in estimate_spread(total / len(stored.numbers)))
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
-    save_amended(replace(original, spread=(row, col)), output, stored)
+    save_amended(amended_by(replace(original, spread=(row, col)), stored.scan), output)
     if as_json:
         print_json({"spread": [row, col]})
     else:

@@ -11,7 +11,7 @@ from taxel.sensor.memory import CellHistories
 from taxel.sensor.scan import Scan
 from taxel.sensor.spread import SpreadRemoval
 from taxel.sensor.trust import NoiseWatch
-from taxel.sensor.zero import NOISE_SIGMAS, RESTING_SHARE
+from taxel.sensor.zero import NOISE_SIGMAS, RESTING_SHARE, contact_siemens
 
 # With no calibration to say better: a usable material is above 100 kohm when unloaded.
 _UNLOADED_SIEMENS = 1e-5
@@ -46,12 +46,11 @@ class Chain:
                 self._equalise = Equaliser(calibration.cell_gains, unloaded, scan)
             if calibration.memory:
                 self._histories = CellHistories(calibration.memory, scan.shape[0] * scan.shape[1])
-        margin = NOISE_SIGMAS * scan.noise_siemens * (self._unspread.noise_gain if self._unspread else 1)
-        # A layer that conducts well when unloaded has noise of its own.
-        self._contact_siemens: Floats | float = unloaded * (1 + RESTING_SHARE) + margin
+        noise = scan.noise_siemens * (self._unspread.noise_gain if self._unspread else 1)
+        self._contact_siemens = contact_siemens(unloaded, noise)
         self._tare: Floats | None = None
         if zero_counts is not None:
-            self._take_zero(zero_counts, unloaded, margin)
+            self._take_zero(zero_counts, unloaded, NOISE_SIGMAS * noise)
 
     @property
     def unit(self) -> Unit:

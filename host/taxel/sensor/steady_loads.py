@@ -47,7 +47,7 @@ def sound_conductance(scan: Scan, counts: Counts | Floats, clipped: bool, name: 
     """Free of crosstalk. A calibration must not rest on readings that are clipped or cannot be solved."""
     conductance, solved = scan.readout._solve(scan.reading(counts), scan.noise_siemens)
     if clipped or (conductance.sum(axis=-1) > scan.row_limit_siemens).any():
-        raise InputError(f"{name} has clipped cells. Press more lightly, or use a lower --gain.")
+        raise InputError(f"{name} has clipped cells. Press more lightly, or use a lower gain.")
     if not solved.all():
         raise InputError(f"{name}: crosstalk correction did not converge. Check the mat for shorts.")
     return conductance
@@ -82,7 +82,7 @@ def _spells(scan: Scan, frames: Iterable[tuple[float, Counts]]) -> Iterator[_Spe
     """Compared cell by cell, because a load that slides about keeps its total."""
     noise_counts = scan.noise_siemens / abs(scan.siemens_per_count)
     spell = None
-    for look in _looks(scan, frames):
+    for look in looks(scan, frames):
         if spell:
             change = np.maximum(np.abs(look.first - spell.first) - 3 * noise_counts, 0).sum()
             if change <= _MOST_CHANGE * np.abs(spell.first - scan.zero_count).sum():
@@ -96,7 +96,8 @@ def _spells(scan: Scan, frames: Iterable[tuple[float, Counts]]) -> Iterator[_Spe
         yield spell
 
 
-def _looks(scan: Scan, frames: Iterable[tuple[float, Counts]]) -> Iterator[_Spell]:
+def looks(scan: Scan, frames: Iterable[tuple[float, Counts]]) -> Iterator[_Spell]:
+    """The frames in groups of a fifth of a second."""
     start = 0
     for _, group in groupby(frames, lambda frame: int(frame[0] / _LOOK_S + 1e-6)):
         times_s, counts = zip(*group, strict=True)

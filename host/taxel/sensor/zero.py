@@ -15,6 +15,11 @@ RESTING_SHARE = 0.015
 _MOST_RESTLESS_CELLS = 3
 
 
+def contact_siemens(unloaded_siemens: float, noise_siemens: float) -> float:
+    """A cell above this is loaded. A layer that conducts well when unloaded has noise of its own."""
+    return unloaded_siemens * (1 + RESTING_SHARE) + NOISE_SIGMAS * noise_siemens
+
+
 def mean_at_rest(frames: Iterable[Counts], scan: Scan) -> Floats:
     """Each cell's mean count. Refuses a load that moves, which would leave a false zero behind."""
     total, highest, count = np.zeros(scan.shape), np.zeros(scan.shape), 0

@@ -10,6 +10,7 @@ import numpy as np
 
 from taxel.arrays import Floats
 from taxel.sensor.electrodes import COUPON_CELLS, COUPON_SHAPE
+from taxel.sensor.gravity import STANDARD_GRAVITY
 from taxel.simulation.electronics import Electronics
 from taxel.simulation.layer import Layer
 from taxel.simulation.materials import DEFAULT_INK, Material
@@ -22,7 +23,7 @@ _OFFSET_COUNTS = 8
 _LINE_S = 0.01
 _SETTLING_S = 0.03
 _FIXTURE_G, _NOISE_G = 52.7, 0.02
-_NEWTONS_PER_G = 9.80665e-3
+_NEWTONS_PER_G = STANDARD_GRAVITY / 1000
 
 
 class _CouponLayer(Layer):

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from taxel.errors import InputError
+from taxel.simulation import block
 from taxel.simulation.bladder import uniform
 from taxel.simulation.feet import stand, walk
 from taxel.simulation.playback import Playback
@@ -18,7 +19,11 @@ def open_scene(source: str, grid: Grid) -> Scene:
     """A built-in scene, which repeats for ever, or a calibrated file, which is played once."""
     if source in BUILT_IN:
         return BUILT_IN[source](grid)
-    if not os.path.lexists(source):
+    if not os.path.lexists(source):  # a file that is named like one of these is still played
+        if source == "empty":
+            return block.empty(grid)
+        if source.startswith(block.PREFIX):
+            return block.weight(source, grid)
         raise InputError(
             f"{source} is neither a scene nor a file. Give {', '.join(BUILT_IN)} or the path of a recording."
         )

@@ -1,0 +1,49 @@
+"""Reading the raw counts of a recording."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from taxel.arrays import Counts
+from taxel.errors import InputError
+from taxel.recording import Progress
+from taxel.storage.mcap_counts import CountsFile
+from taxel.storage.mcap_records import MAGIC
+
+
+def is_mcap(path: Path) -> bool | None:
+    """None if it is no file that can be read."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            return file.read(len(MAGIC)) == MAGIC
+    except OSError:
+        return None
+
+
+def open_counts(path: Path) -> CountsFile:
+    if not path.is_file():
+        raise InputError(f"{path} does not exist, or is not a file. Check the name and the folder.")
+    if is_mcap(path) is False:  # CountsFile words a failure to read
+        raise InputError(f"{path} holds no raw counts. Give a recording made by `taxel record`.")
+    return CountsFile(path, verify=True)
+
+
+def readable_counts(
+    stored: CountsFile, progress: Progress | None = None, frames: int | None = None
+) -> Iterator[tuple[int, Counts]]:
+    """Stacks of the first `frames`, or of all, each with the index of its first."""
+    done, total = 0, len(stored.numbers) if frames is None else frames
+    for length, counts in stored.counts(0, total):
+        if counts is not None:
+            yield done, counts
+        done += length
+        if progress:
+            progress(done, total)
+
+
+def timed_counts(stored: CountsFile, progress: Progress | None = None) -> Iterator[tuple[float, Counts]]:
+    """Each frame with its time in seconds."""
+    for start, counts in readable_counts(stored, progress):
+        for index, frame in enumerate(counts, start):
+            yield float(stored.numbers[index] / stored.scan.fps), frame

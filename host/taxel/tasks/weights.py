@@ -1,0 +1,65 @@
+"""A first calibration from recordings of the empty mat and of known weights."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from taxel.recording import Progress
+from taxel.report.document import Document
+from taxel.report.weights import weights_document
+from taxel.sensor.calibration import Calibration
+from taxel.sensor.gravity import STANDARD_GRAVITY
+from taxel.sensor.known_loads import SUGGESTED_LOADS, EmptyMat, Load, empty_mat, known_load
+from taxel.sensor.weights_fitting import FittedLoad, fit_weights
+from taxel.storage.history import mat_of
+from taxel.tasks.calibrations import save_calibration
+from taxel.tasks.counts import open_counts, timed_counts
+
+__all__ = [
+    "STANDARD_GRAVITY",
+    "SUGGESTED_LOADS",
+    "EmptyMat",
+    "Load",
+    "WeightsCalibration",
+    "calibrate_from_loads",
+    "measure_empty",
+    "measure_load",
+    "save_calibration",
+]
+
+
+@dataclass(frozen=True)
+class WeightsCalibration:
+    calibration: Calibration
+    loads: tuple[FittedLoad, ...]
+    """In the order given, each with its residual."""
+    notes: tuple[str, ...]
+    document: Document
+
+
+def measure_empty(path: Path, progress: Progress | None = None, *, name: str = "") -> EmptyMat:
+    """`name` stands for the recording in messages, in place of the file's."""
+    stored = open_counts(path)
+    return empty_mat(name or path.name, stored.scan, mat_of(stored), timed_counts(stored, progress))
+
+
+def measure_load(path: Path, known_n: float, progress: Progress | None = None, *, name: str = "") -> Load:
+    """From the raw counts of the first ten seconds, through which the load must rest."""
+    stored = open_counts(path)
+    return known_load(name or path.name, stored.scan, mat_of(stored), timed_counts(stored, progress), known_n)
+
+
+def calibrate_from_loads(empty: EmptyMat, loads: Sequence[Load], reference: str = "") -> WeightsCalibration:
+    """`reference` says in words what the masses were taken from."""
+    fit = fit_weights(empty, loads)
+    masses = ", ".join(dict.fromkeys(f"{load.known_n / STANDARD_GRAVITY:.4g}" for load in loads))
+    kind = "simulated" if empty.scan.simulated else "known"
+    calibration = replace(
+        fit.calibration,
+        source=f"Fitted to {len(loads)} {kind} loads on mat {empty.mat}",
+        date=date.today().isoformat(),
+        reference=reference or f"Weights of {masses} kg",
+    )
+    document = weights_document(replace(fit, calibration=calibration))
+    return WeightsCalibration(calibration, fit.loads, fit.notes, document)
