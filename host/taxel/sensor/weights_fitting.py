@@ -217,8 +217,8 @@ def _notes(loads: int, onset_kpa: float, top_kpa: float) -> tuple[str, ...]:
         notes.append(f"With only {loads} loads, a wrong mass may go unnoticed. Add more if you can.")
     if onset_kpa > _LIGHT_KPA:
         notes.append(
-            f"The calibration starts at {onset_kpa:g} kPa, and much of a foot presses less. Lighter loads are "
-            "flagged or read as 0, and forces are rough. Add a lighter load if the mat can feel one."
+            f"The calibration starts at {onset_kpa:g} kPa, and much of a foot presses less. Lighter loads "
+            "are flagged or read as 0, and forces are rough. Add a lighter load if the mat can feel one."
         )
     if top_kpa < _WALKING_KPA:
         notes.append(
