@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from taxel.arrays import Floats, Integers
-from taxel.recording import Progress, Recording
+from taxel.arrays import Bytes, Floats, Integers
+from taxel.recording import Flag, Progress, Recording
 
 _NEWTONS_PER_KPA_MM2 = 1e-3
 
@@ -30,6 +30,8 @@ class Survey:
     contact: Contact
     peak_map: Floats
     """Each cell's highest value."""
+    peak_flags: Bytes
+    """Those of `peak_map`. A cell is below the onset, or unreadable, only if it never was anything else."""
     flagged_cells: Integers
     """For each frame, how many cells carry a `Flag`."""
     flags_seen: int
@@ -69,12 +71,28 @@ def survey(recording: Recording, progress: Progress | None = None) -> Survey:
     contact = Contact(np.empty(frames), np.empty(frames), np.empty(frames), np.empty((frames, 2)))
     peak_map = np.zeros(recording.shape, np.float32)
     flagged_cells = np.zeros(frames, np.int32)
-    flags_seen = 0
+    ever, always = np.zeros(recording.shape, np.uint8), np.full(recording.shape, 0xFF, np.uint8)
     for block in recording.blocks(progress):
         for name, values in vars(measure_contact(block.pressure, recording.pitch_mm)).items():
             getattr(contact, name)[block.frames] = values
         np.fmax(peak_map, np.fmax.reduce(block.pressure), out=peak_map)
         if block.flags.any():
             flagged_cells[block.frames] = np.count_nonzero(block.flags, axis=(1, 2))
-            flags_seen |= int(np.bitwise_or.reduce(block.flags, axis=None))
-    return Survey(contact, peak_map, flagged_cells, flags_seen)
+            ever |= np.bitwise_or.reduce(block.flags)
+        unloaded = ~(block.pressure > 0) * np.uint8(Flag.BELOW_ONSET)
+        missing = np.isnan(block.pressure) * np.uint8(Flag.UNREADABLE)
+        always &= np.bitwise_and.reduce(block.flags | unloaded | missing)
+    # Every footstep passes through the lightest loads, and one damaged frame does not spoil the others.
+    peak_flags = ever & (always | ~np.uint8(Flag.BELOW_ONSET | Flag.UNREADABLE))
+    peak_flags |= always & np.uint8(Flag.UNREADABLE)
+    return Survey(contact, peak_map, peak_flags, flagged_cells, int(np.bitwise_or.reduce(ever, axis=None)))
+
+
+def mean_while_loaded(recording: Recording, progress: Progress | None = None) -> Floats:
+    """Each cell's mean over the frames in which it bears load, so that waiting does not thin it."""
+    total, frames = np.zeros(recording.shape), np.zeros(recording.shape)
+    for block in recording.blocks(progress):
+        loaded = block.pressure > 0
+        total += block.pressure.sum(axis=0, where=loaded)
+        frames += loaded.sum(axis=0)
+    return (total / np.maximum(frames, 1)).astype(np.float32)

@@ -8,6 +8,20 @@ from taxel.analysis.contact import survey
 from taxel.arrays import Floats
 from taxel.recording import Flag, Progress, Recording, Unit
 
+_ADVICE = {
+    Flag.CLIPPED: "Some are clipped at the converter's limit, so pressure and force read low: "
+    "record again with less gain (on our boards, --gain).",
+    Flag.ABOVE_RANGE: "Some lie above the calibration's highest load, so pressure and force read low: "
+    "calibrate to a higher load.",
+    Flag.BELOW_ONSET: "Some are loaded more lightly than any load in the calibration, so they are "
+    "estimates: calibrate from a lower load.",
+    Flag.FILLED: "Some are dead, and are filled in from their neighbours.",
+    Flag.UNSOLVED: "Crosstalk correction did not converge for some, so they are unreliable: "
+    "check the mat for shorts, and the board's circuit values.",
+    Flag.UNREADABLE: "Some are in a damaged part of the file and are left out of every figure: "
+    "use another copy if there is one.",
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
@@ -70,6 +84,11 @@ def summarise(recording: Recording, progress: Progress | None = None) -> Summary
         force_time_integral_ns=_figure(_integral(recording, force_n)) if in_kpa and fps else None,
         max_contact_area_cm2=_figure(found.contact.area_cm2.max()) if readable else None,
     )
+
+
+def flag_advice(flags_seen: int) -> list[str]:
+    """Sentences that go on from one about flagged cells."""
+    return [text for flag, text in _ADVICE.items() if flag & flags_seen]
 
 
 def _integral(recording: Recording, force_n: Floats) -> float:

@@ -33,7 +33,7 @@ def info(file: Path, reading: dict[str, Any], as_json: bool) -> None:
 
 
 def print_info(path: Path, as_json: bool, **reading: Any) -> None:
-    from taxel.analysis.summary import summarise
+    from taxel.analysis.summary import flag_advice, summarise
 
     recording = open_recording(path, verify=True, **reading)
     with progress_bar("Reading") as progress:
@@ -44,32 +44,13 @@ def print_info(path: Path, as_json: bool, **reading: Any) -> None:
             "to the integral, and a peak may have been missed."
         )
     if summary.flagged_cells:
-        _warn_of_flags(path, summary)
+        flagged = f"{path} has flagged cells ({summary.flagged_cells:,} over all frames)."
+        warn(" ".join([flagged, *flag_advice(summary.flags_seen)]))
     if as_json:
         print_json({key: value for key, value in asdict(summary).items() if key != "flags_seen"})
     else:
         for label, text in {"File": str(path), **_describe(summary)}.items():
             click.echo(f"{label:<21}{text}")
-
-
-def _warn_of_flags(path: Path, summary: "Summary") -> None:
-    from taxel.recording import Flag
-
-    advice = {
-        Flag.CLIPPED: "Some are clipped at the converter's limit, so pressure and force read low: "
-        "record again with less gain (on our boards, --gain).",
-        Flag.ABOVE_RANGE: "Some lie above the calibration's highest load, so pressure and force read low: "
-        "calibrate to a higher load.",
-        Flag.BELOW_ONSET: "Some are loaded more lightly than any load in the calibration, so they are "
-        "estimates: calibrate from a lower load.",
-        Flag.FILLED: "Some are dead, and are filled in from their neighbours.",
-        Flag.UNSOLVED: "Crosstalk correction did not converge for some, so they are unreliable: "
-        "check the mat for shorts, and the board's circuit values.",
-        Flag.UNREADABLE: "Some are in a damaged part of the file and are left out of every figure: "
-        "use another copy if there is one.",
-    }
-    seen = [text for flag, text in advice.items() if flag in summary.flags_seen]
-    warn(" ".join([f"{path} has flagged cells ({summary.flagged_cells:,} over all frames).", *seen]))
 
 
 def _describe(summary: "Summary") -> dict[str, str]:

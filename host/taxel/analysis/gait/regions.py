@@ -1,4 +1,4 @@
-"""A foot's regions as polygons in foot axes, and each cell's share in a polygon."""
+"""A foot's regions as polygons in foot axes."""
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from taxel.arrays import Floats
 
 # The metatarsals take 30, 17, 17, 17 and 19 % of the ball's width.
 _METATARSAL_BORDERS = (0.30, 0.47, 0.64, 0.81)
-_SUBDIVISIONS = 4
 
 
 def outline_regions(foot: Foot, side: Side | None) -> dict[str, Floats]:
@@ -49,20 +48,3 @@ def outline_regions(foot: Foot, side: Side | None) -> dict[str, Floats]:
     outlines["medial_heel"] = box(inner, 0, back, heel)
     outlines["lateral_heel"] = box(0, outer, back, heel)
     return outlines
-
-
-def cell_shares(centres_mm: Floats, sides_mm: Floats, polygons: list[Floats]) -> Floats:
-    """(polygon, cell): how much of each cell lies inside. `sides_mm` holds a cell's two edges as vectors."""
-    ticks = (np.arange(_SUBDIVISIONS) + 0.5) / _SUBDIVISIONS - 0.5
-    offsets = np.stack(np.meshgrid(ticks, ticks), axis=-1).reshape(-1, 2) @ sides_mm
-    points = centres_mm[:, None] + offsets
-    shares = np.zeros((len(polygons), len(centres_mm)))
-    for share, polygon in zip(shares, polygons, strict=True):
-        inside = ((points >= polygon.min(axis=0)) & (points <= polygon.max(axis=0))).all(axis=-1)
-        x, y = points[inside].T[:, :, None]
-        (x0, y0), (x1, y1) = polygon.T, np.roll(polygon, 1, axis=0).T
-        # The even-odd rule, along a ray towards +y.
-        slope = (y1 - y0) / np.where(x1 == x0, 1, x1 - x0)
-        inside[inside.copy()] = (((x0 > x) != (x1 > x)) & (y < y0 + (x - x0) * slope)).sum(axis=1) % 2
-        share[:] = inside.mean(axis=1)
-    return shares

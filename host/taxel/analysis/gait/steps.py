@@ -6,9 +6,10 @@ import numpy as np
 
 from taxel.analysis.gait.foot import Axes, Foot
 from taxel.analysis.gait.prints import Print
-from taxel.analysis.gait.regions import cell_shares, outline_regions
+from taxel.analysis.gait.regions import outline_regions
 from taxel.analysis.gait.results import Curves, Footprint, Region, Side, Step
 from taxel.analysis.gait.samples import Sampler, Samples, unpack
+from taxel.analysis.polygons import cell_shares
 from taxel.arrays import Floats
 from taxel.recording import Flag
 
