@@ -36,22 +36,23 @@ def draw_backdrop(sheet: Sheet, layout: Layout, zoom: float) -> Page:
     # The edges that face the viewer carry the labels, so that the surface never hides one.
     along_x = corners[[3, 2]] if corners[3, 1] >= corners[0, 1] else corners[[0, 1]]
     along_y = corners[[1, 2]] if corners[1, 1] > corners[0, 1] else corners[[0, 3]]
-    _axis(page, "x (mm)", width_mm, along_x, corners.mean(axis=0))
-    _axis(page, "y (mm)", depth_mm, along_y, corners.mean(axis=0))
-    _colour_bar(page, sheet, layout)
-    _legend(page, sheet, layout)
+    _axis(page, "x (mm)", sheet.origin_mm[0], width_mm, along_x, corners.mean(axis=0))
+    _axis(page, "y (mm)", sheet.origin_mm[1], depth_mm, along_y, corners.mean(axis=0))
+    if sheet.has_key:
+        _colour_bar(page, sheet, layout)
+        _legend(page, sheet, layout)
     return page
 
 
-def _axis(page: Page, name: str, end_mm: float, edge: Floats, inside: Floats) -> None:
+def _axis(page: Page, name: str, start_mm: float, span_mm: float, edge: Floats, inside: Floats) -> None:
     length = math.dist(*edge)
     along = (edge[1] - edge[0]) / length
     outward = np.array([-along[1], along[0]])
     if outward @ (edge[0] - inside) < 0:
         outward = -outward
     reach = 0.0
-    for value in ticks(end_mm, min(length / _TICK_SPACING, 8)):
-        foot = edge[0] + along * length * value / end_mm
+    for value in ticks(span_mm, min(length / _TICK_SPACING, 8), start_mm):
+        foot = edge[0] + along * length * (value - start_mm) / span_mm
         page.line([foot, foot + outward * _TICK])
         label = page.text(f"{value:g}", 0, 0)
         half = np.array([page.width(label) / 2, 5])
@@ -75,14 +76,15 @@ def _height_axis(page: Page, sheet: Sheet, layout: Layout, corners_mm: Floats) -
     page.line([foot, foot + up])
     widest = 0.0
     # The floor's own labels stand where the 0 would.
-    for value in ticks(sheet.limit, min(abs(up[1]) / 24, 6))[1:]:
-        rise = up * value / sheet.limit
+    limit = sheet.shown(sheet.limit)
+    for value in ticks(limit, min(abs(up[1]) / 24, 6))[1:]:
+        rise = up * value / limit
         x, y = foot + rise
         page.line(walls + rise, GRID)
         page.line([(x - _TICK, y), (x, y)])
         widest = max(widest, page.width(page.text(f"{value:g}", x - _TICK - 3, y, ha="right")))
     x, y = foot + up / 2
-    page.text("kPa" if sheet.unit == "kPa" else "raw", x - widest - 19, y, rotation=90, va="center")
+    page.text(sheet.shown.name, x - widest - 19, y, rotation=90, va="center")
 
 
 def _colour_bar(page: Page, sheet: Sheet, layout: Layout) -> None:
@@ -90,10 +92,11 @@ def _colour_bar(page: Page, sheet: Sheet, layout: Layout) -> None:
     grid = np.stack(np.meshgrid([left, right], np.linspace(bottom, top, LEVELS + 1)), axis=-1)
     page.add(QuadMesh(grid, facecolors=colour_table(sheet.colours) / 255, antialiased=False, linewidth=0))
     page.polygon(_box(*layout.bar), None, INK)
-    per_unit = (bottom - top) / sheet.limit
-    values = ticks(sheet.limit, min((bottom - top) / 32, 8))
-    labels = {value: f"{value:g}" for value in values if (sheet.limit - value) * per_unit > 16}
-    labels[sheet.limit] = f"{'≥' if sheet.exceeded else ''}{sheet.limit:g}"
+    limit = sheet.shown(sheet.limit)
+    per_unit = (bottom - top) / limit
+    values = ticks(limit, min((bottom - top) / 32, 8))
+    labels = {value: f"{value:g}" for value in values if (limit - value) * per_unit > 16}
+    labels[limit] = f"{'≥' if sheet.exceeded else ''}{float(f'{limit:.4g}'):g}"
     widest = 0.0
     for value, words in labels.items():
         y = bottom - value * per_unit

@@ -96,14 +96,18 @@ class Document:
                 )
         return "\n\n".join(blocks)
 
-    def save(self, path: Path) -> None:
-        """One self-contained HTML or PDF file, by the suffix."""
+    def save(self, path: Path, progress: Callable[[int, int], None] | None = None) -> None:
+        """One self-contained HTML or PDF file, by the suffix. `progress` has a last chance to cancel."""
         check_report_name(path)
         if path.suffix.lower() == ".pdf":
             from taxel.report.document_pdf import render
         else:
             from taxel.report.document_html import render
+        if progress:
+            progress(0, 0)
         content = render(self)
+        if progress:
+            progress(1, 1)
         with replacing(path) as draft:
             draft.write_bytes(content)
 

@@ -12,6 +12,7 @@ from taxel.report.picture import Sheet
 
 # Room for the labels. The right margin holds the colour bar, and the bottom one the legend.
 _LEFT, _RIGHT, _BOTTOM = 72, 112, 88
+_RIGHT_WITHOUT_KEY = 16
 _TOP, _TOP_WITH_TITLE = 16, 52
 _SLANTED_LABELS = 44
 _BAR_GAP, _BAR_WIDTH, _BAR_LENGTHS = 20, 16, (170, 460)
@@ -46,13 +47,23 @@ class Layout:
         points: Floats = np.stack(np.broadcast_arrays(x_mm, y_mm, height, 1.0), axis=-1)
         return points @ self.matrix[:2].T
 
+    def locate(self, x: float, y: float) -> Floats:
+        """x and y in mm of the place on the floor that a pixel shows."""
+        return np.asarray(np.linalg.solve(self.matrix[:2, :2], np.array([x, y]) - self.matrix[:2, 3]))
 
-def lay_out(sheet: Sheet, size: tuple[int, int], camera: Camera | None) -> Layout:
-    """Fit the mat on a page at one scale for x and y, with the colour bar beside it."""
+
+def lay_out(
+    sheet: Sheet, size: tuple[int, int], camera: Camera | None, beside: Sheet | None = None
+) -> Layout:
+    """Fit the mat on a page at one scale for x and y, with the colour bar beside it.
+
+    The sheet `beside` it, on a page of the same size, gets the same scale.
+    """
     view, low, span = _view(sheet, camera)
     top, side = _margins(sheet, camera)
-    room = np.maximum([size[0] - _LEFT - _RIGHT - side, size[1] - top - _BOTTOM], 1)
-    zoom = min(room / span[:2])
+    right = _RIGHT if sheet.has_key else _RIGHT_WITHOUT_KEY
+    room = np.maximum([size[0] - _LEFT - right - side, size[1] - top - _BOTTOM], 1)
+    zoom = min(room / np.maximum(span, _view(beside or sheet, camera)[2])[:2])
     drawn = span[:2] * zoom
     corner = (_LEFT, top) + (room - drawn) / 2
     gain = np.array([zoom, zoom, 1 / span[2]])

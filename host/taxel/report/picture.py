@@ -8,10 +8,11 @@ import numpy as np
 from taxel.analysis.contact import Survey
 from taxel.arrays import Floats, Mask
 from taxel.errors import InputError
-from taxel.recording import Recording, Unit
+from taxel.recording import Flag, Recording, Unit
 from taxel.report.centre_path import TRAIL_S, centre_path, loaded_centres
 from taxel.report.colours import DEFAULT_COLOURS, check_colours
 from taxel.report.scale import round_up
+from taxel.report.shown_unit import ShownUnit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,9 +25,15 @@ class Sheet:
     limit: float
     """The top of the colour scale, and of the height axis."""
     colours: str = DEFAULT_COLOURS
+    pressure_unit: str = "kPa"
+    """In which the scale is labelled. Values and `limit` stay in kPa."""
+    origin_mm: tuple[float, float] = (0, 0)
+    """x and y on the mat of the first cell's outer corner, where only a part is shown."""
     title: str = ""
     exceeded: bool = False
     """Whether the top colour also stands for values above `limit`."""
+    has_key: bool = True
+    """The colour bar and the legend, which a picture next to this one may carry for both."""
     explains_path: bool = True
     explains_flags: bool = False
     explains_blanks: bool = False
@@ -41,8 +48,12 @@ class Sheet:
         return self.shape[1] * self.pitch_mm[1], self.shape[0] * self.pitch_mm[0]
 
     @property
+    def shown(self) -> ShownUnit:
+        return ShownUnit.of(self.unit, self.pressure_unit)
+
+    @property
     def scale_label(self) -> str:
-        return "Pressure (kPa)" if self.unit == "kPa" else "relative units (raw)"
+        return f"Pressure ({self.pressure_unit})" if self.unit == "kPa" else "relative units (raw)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +71,14 @@ class Picture:
     def heights(self) -> Floats:
         """The values from 0 to 1 along the scale."""
         return np.clip(np.nan_to_num(self.values / np.float64(self.sheet.limit)), 0, 1).astype(np.float32)
+
+    def part(self, rows: slice, cols: slice) -> "Picture":
+        """Of a whole mat's picture. The cells must hold all the load, and with it the path."""
+        values, (row_mm, col_mm) = self.values[rows, cols], self.sheet.pitch_mm
+        origin_mm = cols.start * col_mm, rows.start * row_mm
+        sheet = replace(self.sheet, shape=values.shape, origin_mm=origin_mm)
+        centre_mm = None if self.centre_mm is None else self.centre_mm - origin_mm
+        return Picture(sheet, values, self.flagged[rows, cols], self.path_mm - origin_mm, centre_mm)
 
 
 def check_limit(limit: float | None) -> None:
@@ -115,27 +134,25 @@ class Album:
         check_frame(self.recording, index)
         time_s = self.recording.time_s
         first = min(index, int(np.searchsorted(time_s, time_s[index] - TRAIL_S)))
-        centre_mm = self._centre_mm[index]
+        centre_mm, block = self._centre_mm[index], self.recording._load(index, index + 1)
         return self._picture(
             f"Frame {index} at {time_s[index]:.3f} s",
-            self.recording.pressure[index],
-            self.recording.flags[index] != 0,
+            block.pressure[0],
+            block.flags[0] != 0,
             self._path(first, index + 1),
             centre_mm if np.isfinite(centre_mm).all() else None,
         )
 
     def peak(self) -> Picture:
-        """Each cell's highest value. It is flagged if it ever was, and blank if it always was."""
-        flagged = np.zeros(self.sheet.shape, bool)
-        blank = np.full(self.sheet.shape, self.sheet.explains_blanks)
-        if self.sheet.explains_flags or self.sheet.explains_blanks:
-            for block in self.recording.blocks():
-                missing = np.isnan(block.pressure)
-                # One damaged frame says nothing against what the others measured.
-                flagged |= ((block.flags != 0) & ~missing).any(axis=0)
-                blank &= missing.all(axis=0)
-        values = np.where(blank, np.nan, self.overview.peak_map)
-        return self._picture("Peak of all frames", values, flagged, self._path(0, len(self.recording)), None)
+        """Each cell's highest value."""
+        return self.of_all_frames("Peak of all frames", self.overview.peak_map)
+
+    def of_all_frames(self, subject: str, values: Floats) -> Picture:
+        """A map that sums up the recording. It is flagged as the peaks are, and blank if it always was."""
+        flags = self.overview.peak_flags
+        blank = flags & np.uint8(Flag.UNREADABLE) > 0
+        path_mm = self._path(0, len(self.recording))
+        return self._picture(subject, np.where(blank, np.nan, values), (flags > 0) & ~blank, path_mm, None)
 
     def _path(self, start: int, stop: int) -> Floats:
         recording = self.recording

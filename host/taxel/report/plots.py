@@ -8,10 +8,11 @@ from typing import Any
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
+CYCLE = [BLUE, ORANGE, GREEN, RED, "#cc79a7", "#56b4e9", GREY]
 WIDTH_MM = 174
 
 _STYLE: Any = {
-    "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, RED, '#cc79a7', '#56b4e9', GREY]})",
+    "axes.prop_cycle": f"cycler(color={CYCLE})",
     "font.size": 8,
     "axes.titlesize": 9,
     "axes.spines.top": False,

@@ -13,7 +13,8 @@ def round_up(value: float, steps: tuple[float, ...] = (1, 1.2, 1.5, 2, 2.5, 3, 4
     return next(candidate for candidate in candidates if candidate >= value * (1 - 1e-6))
 
 
-def ticks(end: float, at_most: float) -> list[float]:
-    """Round values from 0 to `end`, in no more than `at_most` intervals."""
-    step = round_up(end / max(at_most, 1), (1, 2, 5))
-    return [index * step for index in range(int(end / step + 1e-6) + 1)]
+def ticks(span: float, at_most: float, start: float = 0) -> list[float]:
+    """Round values from `start` to `start + span`, in no more than `at_most` intervals."""
+    step = round_up(span / max(at_most, 1), (1, 2, 5))
+    first, last = math.ceil(start / step - 1e-6), int((start + span) / step + 1e-6)
+    return [index * step for index in range(first, last + 1)]

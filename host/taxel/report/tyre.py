@@ -11,6 +11,7 @@ from taxel.metrology.rounding import state_result
 from taxel.recording import COVERAGE_95
 from taxel.report import tyre_plots
 from taxel.report.document import Document
+from taxel.report.shown_unit import ShownUnit
 
 _COLUMNS = (
     ("Load (N)", "load_n", 0),
@@ -169,9 +170,12 @@ def _run(document: Document, entry: Entry, top: float) -> None:
             document.figure(draw, "The patch as the load rises.", (2, 2), 105)
 
 
-def tyre_facts(run: Run) -> dict[str, str]:
+def tyre_facts(run: Run, shown: ShownUnit | None = None) -> dict[str, str]:
     """The main measures and each rib's load, short enough for a narrow panel."""
     facts = {label: text for label, text in _facts(run, None).items() if label in _BRIEF}
+    if shown and shown.name != "kPa" and (peak_kpa := run.measures.peak_pressure_kpa):
+        facts["Mean pressure"] = shown.words(run.measures.mean_pressure_kpa or 0)
+        facts["Peak pressure"] = shown.words(peak_kpa, run.peak_pressure_u_kpa)
     for number, rib in enumerate(run.measures.ribs, 1):
         share = f"{100 * rib.load_share:.1f} %"
         load = "" if rib.load_n is None else f"{_stated(rib.load_n, rib.load_u_n)} N, "
