@@ -2,14 +2,13 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from taxel.device.feed import Watch
 from taxel.device.mat import Mat
 from taxel.device.stream import RawFrame
 from taxel.errors import TaxelError
@@ -21,66 +20,97 @@ _RAW_CONTACT_CELLS = 3
 
 @dataclass(frozen=True)
 class Trigger:
-    force_n: float
+    force_n: float = 10
     """Without a calibration there are no newtons, and three loaded cells count as contact."""
-    before_s: float
+    before_s: float = 0.5
 
 
-def frame_limit(mat: Mat, seconds: float | None) -> int | None:
-    return None if seconds is None else max(1, round(seconds * mat.fps))
+@dataclass(frozen=True)
+class Order:
+    """What to record."""
+
+    path: Path
+    seconds: float | None = None
+    trigger: Trigger | None = None
+    """The recording starts shortly before contact, and `seconds` count from the contact."""
+    code: str = ""
+    notes: str = ""
+
+
+class Take:
+    """One recording out of a mat's stream, from its next frame on."""
+
+    def __init__(self, mat: Mat, order: Order) -> None:
+        self._mat, self.order = mat, order
+        self._first = mat._stream.next_number
+        self._held: deque[RawFrame] = deque()
+        self._seen = 0
+        self._out: RecordingWriter | None = None
+        self.end = math.inf
+        """The number of the first frame that does not belong to it."""
+        if not order.trigger:
+            self._begin(self._first)
+
+    @property
+    def recorded_s(self) -> float | None:
+        """None while it waits for contact."""
+        return (self._mat._stream.next_number - self._first) / self._mat.fps if self._out else None
+
+    def add(self, frame: RawFrame) -> None:
+        self._held.append(frame)
+        if self.order.trigger and not self._out:
+            self._await_contact(frame, self.order.trigger)
+        while self._out and self._held:
+            if (due := self._held.popleft()).number < self.end:
+                self._out.write(due.number - self._first, due.device_time_us, due.counts)
+
+    def close(self) -> None:
+        if self._out:
+            with self._out:
+                self._out.lose_until(int(min(self._mat._stream.next_number, self.end)) - self._first)
+
+    def _await_contact(self, newest: RawFrame, trigger: Trigger) -> None:
+        earliest = newest.number - round(trigger.before_s * self._mat.fps)
+        while self._held[0].number < earliest:
+            self._held.popleft()
+        if self._seen % math.ceil(self._mat.fps / _LOOKS_PER_S) == 0:
+            frame = self._mat._convert(newest)
+            if frame.force_n is None:
+                touched = int(np.count_nonzero(frame.pressure)) >= _RAW_CONTACT_CELLS
+            else:
+                touched = frame.force_n >= trigger.force_n
+            if touched:
+                self._first = max(self._first, earliest)
+                self._begin(newest.number)
+        self._seen += 1
+
+    def _begin(self, counted_from: int) -> None:
+        mat, stream, order = self._mat, self._mat._stream, self.order
+        if order.seconds is not None:
+            self.end = counted_from + max(1, round(order.seconds * mat.fps))
+        elapsed_s = (stream.next_number - self._first) / mat.fps
+        self._out = RecordingWriter(
+            *(order.path, stream.device, stream.settings, mat._calibration, mat._zero, elapsed_s),
+            code=order.code,
+            notes=order.notes,
+        )
 
 
 def capture(
     mat: Mat,
     path: Path,
     seconds: float | None = None,
-    watch: Watch | None = None,
+    watch: Callable[[RawFrame], None] | None = None,
     trigger: Trigger | None = None,
 ) -> None:
-    """Record until the time is up, the board ends its run, or the mat's stream is stopped.
-
-    With a `trigger`, the recording starts shortly before contact, and `seconds` count from the contact.
-    """
+    """Record until the time is up, the board ends its run, or the mat's stream is stopped."""
     stream = mat._stream
-    frames = _watched(mat._frames, watch) if watch else mat._frames
-    first = counted_from = stream.next_number
-    if trigger:
-        frames_before = round(trigger.before_s * mat.fps)
-        held = _await_contact(mat, frames, trigger, frames_before)
-        counted_from = held[-1].number
-        first = max(first, counted_from - frames_before)
-        frames = chain((held.popleft() for _ in range(len(held))), frames)
-    stream.limit = counted_from + (frame_limit(mat, seconds) or math.inf)
-
-    elapsed_s = (stream.next_number - first) / mat.fps
-    with RecordingWriter(path, stream.device, stream.settings, mat._calibration, mat._zero, elapsed_s) as out:
-        try:
-            for frame in frames:
-                out.write(frame.number - first, frame.device_time_us, frame.counts)
-        finally:
-            out.lose_until(stream.next_number - first)
-
-
-def _watched(frames: Iterator[RawFrame], watch: Watch) -> Iterator[RawFrame]:
-    for frame in frames:
-        watch(frame)
-        yield frame
-
-
-def _await_contact(mat: Mat, frames: Iterator[RawFrame], trigger: Trigger, before: int) -> deque[RawFrame]:
-    """The frame that shows contact, and those of the `before` periods that lead up to it."""
-    held: deque[RawFrame] = deque()
-    stride = math.ceil(mat.fps / _LOOKS_PER_S)
-    for count, raw in enumerate(frames):
-        held.append(raw)
-        while held[0].number < raw.number - before:
-            held.popleft()
-        if count % stride == 0:
-            frame = mat._convert(raw)
-            if frame.force_n is None:
-                touched = int(np.count_nonzero(frame.pressure)) >= _RAW_CONTACT_CELLS
-            else:
-                touched = frame.force_n >= trigger.force_n
-            if touched:
-                return held
-    raise TaxelError("There was no contact, so nothing was recorded. Load the mat, or lower --contact-n.")
+    with closing(Take(mat, Order(path, seconds, trigger))) as take:
+        stream.limit = take.end
+        for frame in mat._frames:
+            if watch:
+                watch(frame)
+            take.add(frame)
+            stream.limit = min(stream.limit, take.end)
+    if take.recorded_s is None:
+        raise TaxelError("There was no contact, so nothing was recorded. Load the mat, or lower --contact-n.")

@@ -3,10 +3,6 @@
 Commands import what they need when they run, so that `taxel --help` stays quick.
 """
 
-import io
-import os
-import sys
-
 import click
 
 from taxel.cli import (
@@ -21,26 +17,23 @@ from taxel.cli import (
     info,
     ink,
     metrology,
-    pictures,
     record,
+    render,
     rescale,
     simulate,
     spread,
     stand,
     tyre,
+    view,
 )
-from taxel.cli.console import TaxelGroup
+from taxel.cli.console import TaxelGroup, prepare_process
 
 
 @click.group(cls=TaxelGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="taxel", prog_name="taxel")
 def main() -> None:
     """Record, inspect and draw pressure maps. Start with `taxel demo`."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe's code page lacks signs such as the ohm's
-            stream.reconfigure(errors="replace")
-    # Our matrices are small. More threads gain nothing, and spin on the cores that the serial ports need.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    prepare_process()
 
 
 for command in (
@@ -51,8 +44,8 @@ for command in (
     record.record,
     simulate.simulate,
     info.info,
-    pictures.render,
-    pictures.view,
+    render.render,
+    view.view,
     export.export,
     gait.gait,
     metrology.metrology,

@@ -17,7 +17,7 @@ def devices(ports: tuple[str, ...], as_json: bool) -> None:
 
     Asks every MicroPython Pico and FT232H, or only the ports given.
     """
-    from taxel.device.discovery import find_boards
+    from taxel.device.discovery import NONE_FOUND, NOT_ANSWERING, find_boards
 
     found = find_boards(ports)
     if as_json:
@@ -28,11 +28,9 @@ def devices(ports: tuple[str, ...], as_json: bool) -> None:
         facts = f"{one.board}, {one.rows} x {one.cols}{bank}, serial {one.serial}, firmware {one.firmware}"
         click.echo(f"{one.port}  {one.problem or facts}")
     if not found:
-        say("No board is plugged in. Check the cable: some carry power only. `taxel demo` needs no board.")
+        say(f"{NONE_FOUND} `taxel demo` needs no board.")
     elif any(one.problem for one in found):
-        say(
-            "A new Pico needs `taxel flash`. A platform bank answers on its FT232H's port, not on its Pico's."
-        )
+        say(NOT_ANSWERING)
 
 
 @click.command()

@@ -1,7 +1,10 @@
 """What every command shares: errors, warnings, progress and JSON."""
 
 import functools
+import io
 import json
+import os
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -60,6 +63,14 @@ class TaxelGroup(click.Group):
             except TaxelError as error:
                 say(f"Error: {error}")
                 ctx.exit(2)
+
+
+def prepare_process() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe's code page lacks signs such as the ohm's
+            stream.reconfigure(errors="replace")
+    # Our matrices are small. More threads gain nothing, and spin on the cores that the serial ports need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def say(message: str) -> None:

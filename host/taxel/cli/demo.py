@@ -8,6 +8,7 @@ import click
 from taxel.cli.console import FILE, say
 from taxel.cli.info import print_info
 from taxel.cli.live import on_interrupt, open_mat
+from taxel.cli.view import open_target
 from taxel.errors import InputError
 
 _SECONDS = 3
@@ -53,16 +54,15 @@ def _free_name(folder: Path) -> Path:
 
 
 def _record(path: Path, *, window: bool) -> None:
-    from taxel.capture import capture
-    from taxel.device.feed import Feed
+    from taxel.capture import Order, capture
 
-    with open_mat((), "walk", None, None) as mat:
-        if window:
-            from taxel.viewer.window import show_live
+    if window:
+        from taxel.station.messages import Target
+        from taxel.viewer.application import Launch, run
 
-            feed = Feed(mat)
-            with feed.running(lambda watch: capture(mat, path, _SECONDS_IN_WINDOW, watch)):
-                show_live(feed, title="Taxel demo")
-        else:
-            with on_interrupt(mat._stream.stop):
-                capture(mat, path, _SECONDS)
+        run(open_target, Launch(target=Target(scene="walk"), order=Order(path, _SECONDS_IN_WINDOW)))
+        if not path.exists():
+            raise InputError("The window was closed before anything was recorded. Run the demo again.")
+    else:
+        with open_mat((), "walk", None, None) as mat, on_interrupt(mat._stream.stop):
+            capture(mat, path, _SECONDS)

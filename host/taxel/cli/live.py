@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from taxel.errors import InputError
+
 if TYPE_CHECKING:
     from taxel.device.mat import Mat
 
@@ -41,6 +43,13 @@ class PortsCommand(click.Command):
         return super().parse_args(ctx, spelled_out)
 
 
+def check_source(ports: Sequence[str], source: str | None, material: str | None) -> None:
+    if ports and source is not None:
+        raise InputError("Give either --port with a board's ports or --simulate, not both.")
+    if ports and material:
+        raise InputError("--material is for the simulator. Leave it out with --port.")
+
+
 @contextmanager
 def open_mat(
     ports: Sequence[str],
@@ -54,13 +63,9 @@ def open_mat(
 ) -> Iterator["Mat"]:
     """Connect to `ports`, or else to a virtual board that plays `source` and brings a calibration."""
     from taxel.device.mat import connect
-    from taxel.errors import InputError
     from taxel.sensor.calibration import Calibration
 
-    if ports and source is not None:
-        raise InputError("Give either --port with a board's ports or --simulate, not both.")
-    if ports and material:
-        raise InputError("--material is for the simulator. Leave it out with --port.")
+    check_source(ports, source, material)
     calibration = Calibration.load(calibration_path) if calibration_path else None
     with ExitStack() as stack:
         if not ports:

@@ -12,6 +12,10 @@ from taxel.errors import TaxelError
 
 MICROPYTHON_PICO = (0x2E8A, 0x0005)
 FT232H = (0x0403, 0x6014)
+NONE_FOUND = "No board is plugged in. Check the cable: some carry power only."
+NOT_ANSWERING = (
+    "A new Pico needs `taxel flash`. A platform bank answers on its FT232H's port, not on its Pico's."
+)
 
 
 @dataclass(frozen=True)
@@ -34,10 +38,33 @@ def ports_with(*usb_ids: tuple[int, int]) -> list[str]:
     return sorted(port.device for port in list_ports.comports() if (port.vid, port.pid) in usb_ids)
 
 
+def board_ports() -> list[str]:
+    """Those of the two USB chips that our boards use."""
+    return ports_with(MICROPYTHON_PICO, FT232H)
+
+
 def find_boards(ports: Sequence[str] = ()) -> list[Found]:
-    """Ask the given ports, or else those of the two USB chips that our boards use. No other is opened."""
+    """Ask the given ports, or else the `board_ports`. No other is opened."""
     with ThreadPoolExecutor(8) as pool:
-        return list(pool.map(_identify, ports or ports_with(MICROPYTHON_PICO, FT232H)))
+        return list(pool.map(_identify, ports or board_ports()))
+
+
+def gather_mats(found: Sequence[Found]) -> tuple[list[list[Found]], list[str]]:
+    """The banks of each whole mat, and sentences on what keeps the other ports from being one."""
+    problems = [one.problem for one in found if one.problem]
+    if any("answers" in problem for problem in problems):
+        problems.append(NOT_ANSWERING)
+    mats = [[one] for one in found if one.banks == 1]
+    for board in dict.fromkeys(one.board for one in found if (one.banks or 0) > 1):
+        banks = sorted((one for one in found if one.board == board), key=lambda one: one.bank or 0)
+        if [one.bank for one in banks] == list(range(banks[0].banks or 0)):
+            mats.append(banks)
+        else:
+            problems.append(
+                f"A {board} has {banks[0].banks} banks, numbered from 0, and those found are "
+                f"{', '.join(f'{one.bank} on {one.port}' for one in banks)}. Plug in each bank of one mat."
+            )
+    return mats, problems
 
 
 def _identify(port: str) -> Found:

@@ -191,7 +191,10 @@ def _explain_open(port: str, error: Exception) -> str:
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
         return f"{port} is busy. Close the other program that uses it."
     if code == errno.EACCES:
-        return f"No permission to open {port}. Join the group that owns it (often dialout) and log in again."
+        return (
+            f"No permission to open {port}. Join the group that owns it, often with "
+            "`sudo usermod -aG dialout $USER`, and log in again."
+        )
     if isinstance(error.__context__, ConnectionRefusedError):
         return f"Nothing is listening on {port}. Start `taxel simulate`, and use the ports that it prints."
     return f"{port} cannot be opened as a serial port ({text}). Check its name."

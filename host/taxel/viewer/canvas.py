@@ -1,14 +1,18 @@
-"""The 2D map and the 3D surface as Qt widgets."""
+"""The 2D map and the 3D surface as a Qt widget."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import lru_cache
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
-from vispy import app, gloo
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from taxel.arrays import Bytes, Floats
 from taxel.report.backdrop import draw_backdrop
 from taxel.report.colours import colour_table
-from taxel.report.layout import Camera, lay_out
-from taxel.report.picture import Picture
+from taxel.report.layout import Camera, Layout, lay_out
+from taxel.report.picture import Picture, Sheet
+from taxel.viewer.context import make_current
 from taxel.viewer.painter import Painter
 
 _DEGREES_A_PIXEL = 0.4
@@ -21,53 +25,111 @@ class MapView(QWidget):
     With a `camera` it is a surface, which dragging turns and a double click turns back.
     """
 
+    painted = Signal()
+
     def __init__(self, camera: Camera | None = None) -> None:
         super().__init__()
         self.camera = self._home = camera
         self.picture: Picture | None = None
+        self.overlay: Callable[[QPainter], None] | None = None
+        """Draws over the picture."""
+        self._smooth = False
+        self._beside: Sheet | None = None
         self._painter: Painter | None = None
+        self._layout: Layout | None = None
         self._prepared_for: object = None
-        # Qt presents the frame itself. A swap from Python would keep other threads waiting for the driver.
-        self.canvas = app.Canvas(app="pyside6", size=(640, 600), dpi=96, autoswap=False)
-        self.canvas.events.draw.connect(self._draw)
+        self._drawn: tuple[Picture, QImage] | None = None
+        self._changing = QRect()
+        self._dragged_from = QPointF()
+        self.setAccessibleName("Pressure surface" if camera else "Pressure map")
         if camera:
-            self.canvas.events.mouse_move.connect(self._turn)
-            self.canvas.events.mouse_double_click.connect(self._turn_back)
+            self.setCursor(Qt.CursorShape.OpenHandCursor)
             self.setToolTip("Drag to turn. Double-click to turn back.")
-        self.setMinimumSize(440, 340)
-        box = QVBoxLayout(self)
-        box.setContentsMargins(0, 0, 0, 0)
-        box.addWidget(self.canvas.native)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setMinimumSize(260, 220)
 
-    def show_picture(self, picture: Picture) -> None:
+    def show_picture(
+        self, picture: Picture | None, smooth: bool = False, beside: Sheet | None = None
+    ) -> None:
         """Returns at once. Of the pictures given between two repaints, only the last is drawn."""
-        self.picture = picture
-        self.canvas.update()
+        self.picture, self._smooth, self._beside = picture, smooth, beside
+        self.update(self._changing if self._wanted() == self._prepared_for else self.rect())
 
-    def _draw(self, _event: Any) -> None:
-        if self.picture is None:
-            gloo.clear("white")
-            return
-        sheet, three_d = self.picture.sheet, self.camera is not None
-        size, zoom = self.canvas.size, self.devicePixelRatioF()
-        if not self._painter or (self._painter.shape, self._painter.three_d) != (sheet.shape, three_d):
-            self._painter = Painter(sheet.shape, three_d)
-        if self._prepared_for != (wanted := (sheet, size, zoom, self.camera)):
-            layout = lay_out(sheet, size, self.camera)
-            backdrop = draw_backdrop(sheet, layout, zoom).pixels()
-            self._painter.prepare(sheet, layout, backdrop, colour_table(sheet.colours))
-            self._prepared_for = wanted
-        gloo.set_viewport(0, 0, round(size[0] * zoom), round(size[1] * zoom))
-        self._painter.draw(self.picture)
+    def place_mm(self, point: QPointF) -> Floats | None:
+        """x and y on the mat, or beyond its edge. None before the first picture is drawn."""
+        if not (self._layout and self.picture):
+            return None
+        return self._layout.locate(point.x(), point.y()) + self.picture.sheet.origin_mm
 
-    def _turn(self, event: Any) -> None:
-        if self.camera and event.is_dragging and event.last_event:
-            right, down = (event.pos - event.last_event.pos) * _DEGREES_A_PIXEL
+    def points(self, places_mm: Floats) -> list[QPointF]:
+        """Where the widget shows some (place, 2) on the mat."""
+        if not (self._layout and self.picture):
+            return []
+        return [QPointF(*xy) for xy in self._layout.project(*(places_mm - self.picture.sheet.origin_mm).T)]
+
+    def paintEvent(self, _event: QPaintEvent) -> None:
+        with QPainter(self) as page:
+            if self.picture is None:
+                page.fillRect(self.rect(), Qt.GlobalColor.white)
+                return
+            zoom, painter = self.devicePixelRatioF(), self._prepared_painter(self.picture.sheet)
+            if not self._drawn or self._drawn[0] is not self.picture:
+                self._drawn = self.picture, _image(painter.draw(self.picture), zoom)
+            corner, cells = QPointF(*painter.corner) / zoom, self._drawn[1]
+            self._changing = QRectF(corner, cells.deviceIndependentSize()).toAlignedRect()
+            page.drawPixmap(0, 0, self._backdrop)
+            page.drawImage(corner, cells)
+            if self.overlay:
+                self.overlay(page)
+        self.painted.emit()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._dragged_from = event.position()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.camera and event.buttons():
+            moved, self._dragged_from = (event.position() - self._dragged_from), event.position()
             lowest, highest = _ELEVATIONS_DEG
-            elevation_deg = min(max(self.camera.elevation_deg + down, lowest), highest)
-            self.camera = Camera(self.camera.turn_deg - right, elevation_deg)
-            self.canvas.update()
+            elevation_deg = min(
+                max(self.camera.elevation_deg + moved.y() * _DEGREES_A_PIXEL, lowest), highest
+            )
+            self.camera = Camera(self.camera.turn_deg - moved.x() * _DEGREES_A_PIXEL, elevation_deg)
+            self.update()
 
-    def _turn_back(self, _event: Any) -> None:
+    def mouseDoubleClickEvent(self, _event: QMouseEvent) -> None:
         self.camera = self._home
-        self.canvas.update()
+        self.update()
+
+    def _wanted(self) -> object:
+        sheet = self.picture and self.picture.sheet
+        return sheet, self.size(), self.devicePixelRatioF(), self.camera, self._smooth, self._beside
+
+    def _prepared_painter(self, sheet: Sheet) -> Painter:
+        make_current()
+        kind = sheet.shape, self.camera is not None, self._smooth
+        if not self._painter or self._painter.kind != kind:
+            self._painter = Painter(*kind)
+        if self._prepared_for != (wanted := self._wanted()):
+            size, zoom = (self.width(), self.height()), self.devicePixelRatioF()
+            self._layout, backdrop = _page(sheet, size, zoom, self.camera, self._beside)
+            self._backdrop = QPixmap.fromImage(backdrop)
+            self._painter.prepare(sheet, self._layout, zoom, colour_table(sheet.colours))
+            self._prepared_for, self._drawn = wanted, None
+        return self._painter
+
+
+@lru_cache(maxsize=24)  # a scale that follows the frames comes back to the same few
+def _page(
+    sheet: Sheet, size: tuple[int, int], zoom: float, camera: Camera | None, beside: Sheet | None
+) -> tuple[Layout, QImage]:
+    layout = lay_out(sheet, size, camera, beside)
+    return layout, _image(draw_backdrop(sheet, layout, zoom).pixels(), zoom)
+
+
+def _image(pixels: Bytes, zoom: float) -> QImage:
+    """A copy, in the format that Qt paints fastest."""
+    image = QImage(pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888_Premultiplied)
+    image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(zoom)
+    return image

@@ -1,9 +1,11 @@
-"""Draws pictures with vispy into whichever canvas is current, on screen or off."""
+"""Draws a picture's cells and path with vispy, in whichever OpenGL context is current."""
+
+from itertools import product
 
 import numpy as np
 from vispy import gloo
 
-from taxel.arrays import Bytes, Floats
+from taxel.arrays import Bytes, Floats, Integers
 from taxel.report.colours import BLANK, FLAGGED, LEVELS
 from taxel.report.layout import Layout
 from taxel.report.picture import Picture, Sheet
@@ -11,55 +13,70 @@ from taxel.report.relief import Stroke, nodes, path_strokes, shading
 from taxel.viewer import shaders
 
 _SQUARE = np.array([(0, 0), (1, 0), (0, 1), (0, 1), (1, 0), (1, 1)], np.float32)
+_MARGIN = 6  # for the dot of a centre at the very edge
+_OVER = ("src_alpha", "one_minus_src_alpha", "one", "one_minus_src_alpha")
 
 
 class Painter:
     """A 2D map or 3D surface of one shape. The mesh is made once; a frame sends only its cells."""
 
-    def __init__(self, shape: tuple[int, int], three_d: bool) -> None:
-        self.shape = shape
-        self.three_d = three_d
-        self._backdrop = gloo.Program(*shaders.BACKDROP)
-        self._backdrop["corner"] = _SQUARE
+    def __init__(self, shape: tuple[int, int], three_d: bool, smooth: bool) -> None:
+        self.kind = shape, three_d, smooth
         self._stroke = gloo.Program(*shaders.STROKE)
-        self._mat = gloo.Program(*(shaders.SURFACE if three_d else shaders.MAP))
+        self._mat = gloo.Program(*shaders.mat(three_d, smooth))
         self._mat["cell_count"] = shape[::-1]
         self._mat["flagged_colour"] = FLAGGED
         self._mat["blank_colour"] = BLANK
-        self._triangles: gloo.IndexBuffer | None
-        self._mat["node"], self._triangles = _mesh(shape) if three_d else (_SQUARE, None)
+        self._mat["heights"] = gloo.Texture2D(np.zeros(shape, np.uint8), interpolation="linear")
+        self._triangles: gloo.IndexBuffer | None = None
+        if three_d:
+            self._mat["node"], triangles = _mesh(shape)
+            self._triangles = gloo.IndexBuffer(triangles)
+        else:
+            self._mat["node"], self._mat["height_and_shade"] = _SQUARE, np.zeros_like(_SQUARE)
 
-    def prepare(self, sheet: Sheet, layout: Layout, backdrop: Bytes, table: Bytes) -> None:
+    def prepare(self, sheet: Sheet, layout: Layout, zoom: float, table: Bytes) -> None:
         """Take what frames have in common. Call it before `draw`, and again when any of it changes."""
         self._layout = layout
         self._table = np.column_stack([table, np.full(LEVELS, 255, np.uint8)])
-        self._backdrop["pixels"] = backdrop
+        self._mat["table"] = self._table[None]
         self._mat["page"] = self._stroke["page"] = layout.size
         self._mat["extent_mm"] = sheet.extent_mm
         self._mat["right"], self._mat["down"], self._mat["nearer"] = layout.matrix
-        self._stroke["zoom"] = backdrop.shape[1] / layout.size[0]
-        if self.three_d:
-            self._mat["table"] = self._table[None]
+        self._stroke["zoom"] = zoom
 
-    def draw(self, picture: Picture) -> None:
+        page = np.rint(np.multiply(layout.size, zoom)).astype(int)
+        corners = layout.project(*np.transpose(list(product(*((0, end) for end in (*sheet.extent_mm, 1))))))
+        left, top = np.maximum((corners.min(axis=0) - _MARGIN) * zoom, 0).astype(int).tolist()
+        right, bottom = np.minimum((corners.max(axis=0) + _MARGIN) * zoom, page).astype(int).tolist()
+        self.corner = left, top
+        """Where on the page, in pixels, the result of `draw` belongs."""
+        self._box = (0, 0, max(1, right - left), max(1, bottom - top))
+        self._viewport = (-left, bottom - page[1], *page)
+        shape = self._box[3], self._box[2]
+        self._target = gloo.FrameBuffer(gloo.Texture2D((*shape, 4)), gloo.RenderBuffer(shape))
+
+    def draw(self, picture: Picture) -> Bytes:
+        """(row, column, RGBA) on a clear ground, with the colours multiplied by their opacity."""
         heights = picture.heights
-        cells = self._table[np.minimum(heights * LEVELS, LEVELS - 1).astype(np.uint8)]
+        levels = np.minimum(heights * LEVELS, LEVELS - 1).astype(np.uint8)
+        cells = self._table.take(levels, axis=0)
         cells[picture.flagged, 3] = 128
         cells[np.isnan(picture.values), 3] = 0
-        self._mat["cells"] = cells
-        if self.three_d:
+        self._mat["cells"], self._mat["heights"] = cells, levels
+        if three_d := self._triangles is not None:
             relief = np.stack([heights, shading(picture, self._layout)], axis=-1, dtype=np.float32)
             self._mat["height_and_shade"] = np.pad(relief, ((1, 1), (1, 1), (0, 0))).reshape(-1, 2)
 
-        gloo.set_state(depth_test=False, blend=False, cull_face=False)
-        self._backdrop.draw("triangles")
-        if self.three_d:
-            gloo.set_state(depth_test=True)
-            gloo.clear(color=False, depth=True, stencil=False)
-        self._mat.draw("triangles", self._triangles)
-        gloo.set_state(depth_test=False, blend=True, blend_func=("src_alpha", "one_minus_src_alpha"))
-        for stroke in path_strokes(picture, self._layout):
-            self._draw_stroke(stroke)
+        with self._target:
+            gloo.set_viewport(*self._viewport)
+            gloo.set_state(depth_test=three_d, blend=False, cull_face=False)
+            gloo.clear(color=(0, 0, 0, 0), depth=three_d, stencil=False)
+            self._mat.draw("triangles", self._triangles)
+            gloo.set_state(depth_test=False, blend=True, blend_func=_OVER)
+            for stroke in path_strokes(picture, self._layout):
+                self._draw_stroke(stroke)
+            return np.ascontiguousarray(gloo.read_pixels(self._box))
 
     def _draw_stroke(self, stroke: Stroke) -> None:
         starts = stroke.points
@@ -73,11 +90,11 @@ class Painter:
         self._stroke.draw("triangles")
 
 
-def _mesh(shape: tuple[int, int]) -> tuple[Floats, gloo.IndexBuffer]:
+def _mesh(shape: tuple[int, int]) -> tuple[Floats, Integers]:
     """The surface's nodes, from 0 to 1 along x and y, and the triangles between them."""
     rows, cols = shape
     grid = np.stack(np.meshgrid(nodes(cols) / cols, nodes(rows) / rows), axis=-1, dtype=np.float32)
     stride = cols + 2
     first = np.arange(rows + 1)[:, None] * stride + np.arange(cols + 1)
     triangles = first[..., None] + _SQUARE @ (1, stride)
-    return grid.reshape(-1, 2), gloo.IndexBuffer(triangles.astype(np.uint32).ravel())
+    return grid.reshape(-1, 2), triangles.astype(np.uint32).ravel()

@@ -7,90 +7,49 @@ vec4 to_clip(vec2 pixel, float nearness) {
 }
 """
 
-BACKDROP = (
-    """
-attribute vec2 corner;
-varying vec2 place;
-void main() {
-    place = corner;
-    gl_Position = vec4((2.0 * corner - 1.0) * vec2(1.0, -1.0), 0.0, 1.0);
-}
-""",
-    """
-uniform sampler2D pixels;
-varying vec2 place;
-void main() { gl_FragColor = texture2D(pixels, place); }
-""",
-)
-
 _MAT_VERTEX = """
 uniform vec4 right;
 uniform vec4 down;
 uniform vec4 nearer;
 uniform vec2 extent_mm;
 attribute vec2 node;
-varying vec2 place;
-vec4 project(float height) {
-    vec4 point = vec4(node * extent_mm, height, 1.0);
-    return to_clip(vec2(dot(right, point), dot(down, point)), dot(nearer, point));
-}
-"""
-
-# A texel of `cells` is a cell's colour. Its alpha is 1, or 0.5 if it is flagged, or 0 if it is blank.
-_MAT_FRAGMENT = """
-uniform sampler2D cells;
-uniform vec2 cell_count;
-uniform vec3 flagged_colour;
-uniform vec3 blank_colour;
-varying vec2 place;
-vec4 marked(vec3 colour, float state) {
-    vec2 quarter = step(0.5, fract(place * cell_count));
-    if (state < 0.25) return vec4(blank_colour, 1.0);
-    if (state < 0.75 && quarter.x == quarter.y) return vec4(flagged_colour, 1.0);
-    return vec4(colour, 1.0);
-}
-"""
-
-MAP = (
-    _TO_CLIP
-    + _MAT_VERTEX
-    + """
-void main() {
-    place = node;
-    gl_Position = project(0.0);
-}
-""",
-    _MAT_FRAGMENT
-    + """
-void main() {
-    vec4 cell = texture2D(cells, place);
-    gl_FragColor = marked(cell.rgb, cell.a);
-}
-""",
-)
-
-SURFACE = (
-    _TO_CLIP
-    + _MAT_VERTEX
-    + """
 attribute vec2 height_and_shade;
+varying vec2 place;
 varying vec2 relief;
 void main() {
     place = node;
     relief = height_and_shade;
-    gl_Position = project(relief.x);
+    vec4 point = vec4(node * extent_mm, relief.x, 1.0);
+    gl_Position = to_clip(vec2(dot(right, point), dot(down, point)), dot(nearer, point));
 }
-""",
-    _MAT_FRAGMENT
-    + """
+"""
+
+# A texel of `cells` is a cell's colour. Its alpha is 1, or 0.5 if it is flagged, or 0 if it is blank.
+# `heights` is interpolated by the driver. Each program fills in how it finds COLOUR.
+_MAT_FRAGMENT = """
+uniform sampler2D cells;
+uniform sampler2D heights;
 uniform sampler2D table;
+uniform vec2 cell_count;
+uniform vec3 flagged_colour;
+uniform vec3 blank_colour;
+varying vec2 place;
 varying vec2 relief;
 void main() {
-    vec3 colour = texture2D(table, vec2(relief.x, 0.5)).rgb * (1.0 - relief.y);
-    gl_FragColor = marked(colour, texture2D(cells, place).a);
+    vec4 cell = texture2D(cells, place);
+    vec3 colour = COLOUR * (1.0 - relief.y);
+    vec2 quarter = step(0.5, fract(place * cell_count));
+    if (cell.a < 0.75 && quarter.x == quarter.y) colour = flagged_colour;
+    gl_FragColor = vec4(cell.a < 0.25 ? blank_colour : colour, 1.0);
 }
-""",
-)
+"""
+
+
+def mat(three_d: bool, smooth: bool) -> tuple[str, str]:
+    height = "relief.x" if three_d else "texture2D(heights, place).r"
+    colour = f"texture2D(table, vec2({height}, 0.5)).rgb" if smooth else "cell.rgb"
+    return _TO_CLIP + _MAT_VERTEX, _MAT_FRAGMENT.replace("COLOUR", colour)
+
 
 # Wide lines are optional in OpenGL, so each segment is a rectangle that is trimmed to round ends.
 STROKE = (

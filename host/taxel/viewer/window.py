@@ -1,184 +1,169 @@
-"""The window: the 2D map and 3D surface side by side, live or from a file."""
+"""The window: its pages, menus and status."""
 
-import signal
-import time
 from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
 
-from PySide6.QtCore import QEvent, QEventLoop, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import (
-    QApplication,
-    QHBoxLayout,
-    QLabel,
-    QMainWindow,
-    QPushButton,
-    QSizePolicy,
-    QSlider,
-    QVBoxLayout,
-    QWidget,
+from PySide6.QtCore import QByteArray, QSize, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QMenu, QMessageBox, QStackedWidget, QTabBar
+
+from taxel.report.shown_unit import PRESSURE_UNITS
+from taxel.viewer.desk import Desk
+from taxel.viewer.look import VIEWS
+from taxel.viewer.pages.live import LivePage
+from taxel.viewer.pages.start import StartPage
+from taxel.viewer.review.page import ReviewPage
+from taxel.viewer.widgets import Table, action, column, label, panel, row, set_role
+
+_FIRST_SIZE = QSize(1366, 768)
+_ABOUT = (
+    "Taxel {}\n\nAn open pressure-mapping instrument, under the MIT licence. It is not a certified medical "
+    "device, and its gait measures are not validated on patients.\n\nA figure after ± is a 95 % interval."
 )
 
-from taxel.report.colours import DEFAULT_COLOURS
-from taxel.report.layout import Camera
-from taxel.report.picture import Album
-from taxel.viewer.canvas import MapView
-from taxel.viewer.sources import Feed, Live, Moment, Playback
 
-__all__ = ["Feed", "show_live", "show_recording"]
-
-_POLL_MS = 16
-
-
-class MapWindow(QMainWindow):
+class Window(QMainWindow):
     closed = Signal()
 
-    def __init__(self, title: str, controls: QWidget | None = None) -> None:
+    def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self.setWindowTitle(title)
-        self.heading = QLabel("Waiting for the first frame")
-        self.heading.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.heading.setStyleSheet("background: white; color: #1a1a1a; font-size: 15px; padding: 10px")
-        self.views = MapView(), MapView(Camera())
-        self.status: list[QLabel] = []
+        self.desk = desk
+        self.review = ReviewPage(desk)
+        self.start, self.live = StartPage(desk, self.review.opening.choose), LivePage(desk)
+        self.pages = {"Start": self.start, "Live": self.live, "Review": self.review}
+        self.tabs, self._stack = QTabBar(drawBase=False, expanding=False), QStackedWidget()
+        self.tabs.setObjectName("pages")
+        for title, page in self.pages.items():
+            self.tabs.addTab(title)
+            self._stack.addWidget(page)
+        self.mat_status = label(role="hint")
+        self.mat_status.setContentsMargins(0, 0, 12, 0)
+        whole = column(row(self.tabs, None, self.mat_status), desk.notices, self._stack)
+        whole.setSpacing(0)
+        whole.setStretch(2, 1)
+        self.setCentralWidget(panel(whole))
+        self.statusBar().addWidget(self.review.pointer, 1)
+        self.statusBar().addPermanentWidget(desk.jobs)
+        self.statusBar().setFixedHeight(
+            desk.jobs.sizeHint().height() + 4
+        )  # or each job would resize the maps
+        desk.jobs.hide()
+        self._make_menus()
+        self.setAcceptDrops(True)
+        self.setWindowTitle("Taxel")
+        self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize()))
+        self.restoreGeometry(QByteArray.fromBase64(desk.preferences.get("geometry", "").encode()))
 
-        maps = QHBoxLayout()
-        for view, share in zip(self.views, (4, 5), strict=True):
-            maps.addWidget(view, share)
-        self.setCentralWidget(central := QWidget())
-        column = QVBoxLayout(central)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.heading)
-        column.addLayout(maps, 1)
-        if controls:
-            column.addWidget(controls)
-        self.statusBar().setContentsMargins(8, 0, 0, 0)
-        QShortcut(QKeySequence.StandardKey.Close, self).activated.connect(self.close)
-        self.resize(QSize(1280, 700).boundedTo(self.screen().availableSize()))
+        self.tabs.currentChanged.connect(self._turn_page)
+        desk.page_wanted.connect(self.show_page)
+        desk.review_wanted.connect(self.review.opening.open)
+        desk.connection.changed.connect(self._show_mat)
+        self._turn_page()
+        self._show_mat()
 
-    def show_moment(self, moment: Moment) -> None:
-        self.heading.setText(moment.heading)
-        for index, words in enumerate(moment.status):
-            if index == len(self.status):
-                self.status.append(label := QLabel())
-                # Equal shares, so that figures of changing width do not push each other about.
-                label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-                self.statusBar().addWidget(label, 1)
-            self.status[index].setText(words)
-        for view in self.views:
-            if view.picture is not moment.picture:
-                view.show_picture(moment.picture)
+    def show_page(self, title: str) -> None:
+        self.tabs.setCurrentIndex([*self.pages].index(title))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        """Two files open side by side."""
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if len(paths) > 2:
+            self.desk.notices.warn(f"{len(paths)} files were dropped. Drop one, or two to compare.")
+        elif paths:
+            self.review.opening.open(paths[0], beside=paths[1] if paths[1:] else None)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        """It asks nothing, because nothing is lost: a running recording is finished and kept."""
         super().closeEvent(event)
+        desk = self.desk
+        desk.preferences.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        desk.connection.close()
+        self.review.shelf.saving.emit()
+        desk.jobs.finish()
+        desk.preferences.save()
         self.closed.emit()
 
+    def _make_menus(self) -> None:
+        bar, preferences = self.menuBar(), self.desk.preferences
+        file = bar.addMenu("&File")
+        action(file, "&Open…", self.review.opening.choose, "Ctrl+O")
+        action(file, "&Folder for new recordings…", self._choose_folder)
+        action(file, "&Quit", self.close, "Ctrl+Q")
 
-class Transport(QWidget):
-    """Play, pause and scrub. Space and the arrow keys do the same."""
+        view, look = bar.addMenu("&View"), self.live.look
+        for index, title in enumerate(self.pages, 1):
+            action(view, title, partial(self.show_page, title), f"Ctrl+{index}")
+        view.addSeparator()
 
-    def __init__(self, playback: Playback) -> None:
-        super().__init__()
-        self._playback = playback
-        self.button = QPushButton()
-        self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setRange(0, playback.frames - 1)
-        self.slider.setAccessibleName("Frame")
-        self.button.clicked.connect(self._toggle)
-        self.slider.sliderPressed.connect(lambda: self._go_to(self.slider.value()))
-        self.slider.valueChanged.connect(self._go_to)
-        QShortcut(QKeySequence("Space"), self).activated.connect(self._toggle)
-        QShortcut(QKeySequence("Left"), self).activated.connect(lambda: self._go_to(playback.frame - 1))
-        QShortcut(QKeySequence("Right"), self).activated.connect(lambda: self._go_to(playback.frame + 1))
-        row = QHBoxLayout(self)
-        row.addWidget(self.button)
-        row.addWidget(self.slider, 1)
-        self.setEnabled(playback.frames > 1)
-        self.follow()
+        def cycle(key: str, options: tuple[str, ...]) -> Callable[[], None]:
+            def following() -> None:
+                now = preferences.get(key, options[0])
+                preferences.set(
+                    key, options[(options.index(now) + 1) % len(options) if now in options else 0]
+                )
 
-    def follow(self) -> None:
-        """Show where the playback has got to."""
-        self.button.setText("Pause" if self._playback.playing else "Play")
-        self.slider.blockSignals(True)
-        self.slider.setValue(self._playback.frame)
-        self.slider.blockSignals(False)
+            return following
 
-    def _toggle(self) -> None:
-        self._playback.playing = not self._playback.playing
+        action(view, "2D, 3D or both", cycle("view", VIEWS), "Ctrl+D")
+        action(view, "Grey or colour", cycle("colours", ("viridis", "grey")), "Ctrl+G")
+        action(view, "True cells or smooth", look.smooth.toggle, "Ctrl+T")
+        action(view, "Next unit of pressure", cycle("pressure_unit", PRESSURE_UNITS), "Ctrl+U")
+        view.addSeparator()
+        action(view, "Cancel the running job, or close the last message", self._escape, "Esc")
 
-    def _go_to(self, frame: int) -> None:
-        self._playback.playing = False
-        self._playback.seek(frame)
+        bar.addMenu(self.live.menu)
+        bar.addMenu(self.review.menu)
+        self._menus: list[QMenu] = [file, view, self.live.menu, self.review.menu, self.review.outputs.exports]
+        help_menu = bar.addMenu("&Help")
+        action(help_menu, "&Keyboard shortcuts", self._show_shortcuts, "F1")
+        action(help_menu, "&About", lambda: QMessageBox.about(self, "Taxel", _ABOUT.format(version("taxel"))))
 
+    def _turn_page(self) -> None:
+        self._stack.setCurrentIndex(self.tabs.currentIndex())
+        for page in (self.live, self.review):
+            page.menu.menuAction().setEnabled(page is self._stack.currentWidget())
 
-def show_live(feed: Feed, *, title: str, limit: float | None = None, colours: str = DEFAULT_COLOURS) -> None:
-    """Show a feed until it finishes, the window is closed or Ctrl-C is pressed. Main thread only.
+    def _show_mat(self) -> None:
+        connection, mat = self.desk.connection, self.desk.connection.mat
+        words = "Connecting…" if connection.target else "No mat connected"
+        if mat:
+            words = (
+                f"{mat.board.capitalize()}, {mat.shape[0]} × {mat.shape[1]} cells"
+                + ", simulated" * mat.simulated
+            )
+        self.mat_status.setText(f"● Recording: {words}" if connection.order else words)
+        set_role(self.mat_status, "alarm" if connection.order else "hint")
 
-    Ask `display.window_problem` first: Qt ends the process if it cannot open a window.
-    """
-    live = Live(feed, limit, colours)
-    _start_qt()
-    window = MapWindow(title)
+    def _escape(self) -> None:
+        if self.desk.jobs.busy:
+            self.desk.jobs.cancel()
+        else:
+            self.desk.notices.withdraw_newest()
 
-    def refresh() -> None:
-        if feed.finished:
-            window.close()
-        elif moment := live.poll(time.monotonic()):
-            window.show_moment(moment)
+    def _choose_folder(self) -> None:
+        title = "Folder for new recordings"
+        if name := QFileDialog.getExistingDirectory(self, title, str(self.desk.preferences.folder)):
+            self.desk.preferences.set("folder", name)
+            self.desk.notices.post(f"New recordings go to {name}.")
 
-    _run(window, refresh)
-
-
-def show_recording(album: Album, *, title: str) -> None:
-    """Play a recording in a loop, on the same terms as `show_live`."""
-    playback = Playback(album)
-    _start_qt()
-    transport = Transport(playback)
-    window = MapWindow(title, transport)
-
-    def refresh() -> None:
-        window.show_moment(playback.poll(time.monotonic()))
-        transport.follow()
-
-    _run(window, refresh)
-
-
-def _start_qt() -> None:
-    if not QApplication.instance():
-        QApplication(["taxel"])
-
-
-def _run(window: MapWindow, refresh: Callable[[], None]) -> None:
-    failures: list[Exception] = []
-
-    def tick() -> None:
-        # Qt would print the error and carry on, sixty times a second.
-        try:
-            refresh()
-        except Exception as error:
-            failures.append(error)
-            window.close()
-
-    loop, timer = QEventLoop(), QTimer()
-    timer.setTimerType(Qt.TimerType.PreciseTimer)
-    timer.timeout.connect(tick)
-    window.closed.connect(timer.stop)
-    window.closed.connect(loop.quit)
-    # Python runs the handler during a tick or a repaint, which is no time to close, so it is queued.
-    previous = signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
-    try:
-        window.show()
-        timer.start(_POLL_MS)
-        loop.exec()
-    finally:
-        signal.signal(signal.SIGINT, previous)
-        timer.stop()
-        timer.timeout.disconnect()
-        window.close()
-        # Left to the garbage collector, the OpenGL contexts could be destroyed on another thread.
-        for view in window.views:
-            view.canvas.close()
-        window.deleteLater()
-        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-    if failures:
-        raise failures[0]
+    def _show_shortcuts(self) -> None:
+        native = QKeySequence.SequenceFormat.NativeText
+        rows = [
+            [f"{menu.title()}: {each.text()}".replace("&", ""), each.shortcut().toString(native)]
+            for menu in self._menus
+            for each in menu.actions()
+            if not each.shortcut().isEmpty()
+        ]
+        dialog, table = QDialog(self), Table("Keyboard shortcuts")
+        table.fill(["To", "Press"], rows)
+        dialog.setWindowTitle("Keyboard shortcuts")
+        dialog.setLayout(column(table))
+        dialog.resize(520, 620)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()

@@ -1,0 +1,85 @@
+"""`taxel view`, and `taxel-view` for a desktop's launcher."""
+
+import sys
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from taxel.cli.console import FILE, open_recording, prepare_process, reading_options
+from taxel.cli.live import PortsCommand, board_option, check_source, material_option, open_mat, ports_option
+from taxel.cli.render import max_option
+from taxel.errors import InputError, TaxelError
+from taxel.report.colours import COLOUR_MAPS
+
+if TYPE_CHECKING:
+    from taxel.device.mat import Mat
+    from taxel.station.messages import Target
+
+
+@click.command(cls=PortsCommand)
+@click.argument("file", type=FILE, required=False)
+@ports_option
+@click.option("--simulate", "source", metavar="SOURCE", help="walk, stand, tyre, uniform or a file.")
+@board_option
+@material_option
+@reading_options
+@click.option("--colours", type=click.Choice(COLOUR_MAPS), help="Colour map.  [default: the last used]")
+@max_option
+def view(
+    file: Path | None,
+    ports: tuple[str, ...],
+    source: str | None,
+    board: str | None,
+    material: str | None,
+    reading: dict[str, Any],
+    colours: str | None,
+    limit: float | None,
+) -> None:
+    """Open the window: connect, calibrate, record, review and report.
+
+    It starts with FILE, a board or the simulator, if one is given.
+    """
+    from taxel.viewer.display import window_problem
+
+    if file and (ports or source or board or material):
+        raise InputError(
+            f"{file} is played as it was recorded. "
+            "Leave out either the file, or --port, --simulate, --board and --material."
+        )
+    if file:
+        open_recording(file, **reading)  # bad input ends the command here, with no window
+    check_source(ports, source, material)
+    if problem := window_problem():
+        remedy = f"Draw a picture instead with `taxel render {file or 'FILE'} -o OUT.png`."
+        raise InputError(f"A window cannot be opened: {problem}. {remedy}")
+    from taxel.station.messages import Target
+    from taxel.viewer.application import Launch, run
+
+    target = Target(ports, source, board, material, reading["calibration"], reading["fps"])
+    run(
+        open_target,
+        Launch(file, reading, None if file or target == Target() else target, None, colours, limit),
+    )
+
+
+def open_target(target: "Target") -> AbstractContextManager["Mat"]:
+    """The window's way to a mat, real or virtual."""
+    source = target.ports, target.scene, target.board, target.calibration
+    return open_mat(*source, material=target.material, fps=target.fps, gain=target.gain)
+
+
+def desktop() -> None:
+    """On Windows it has no terminal, so a refusal gets a box of its own."""
+    prepare_process()
+    try:
+        view.main(prog_name="taxel-view", standalone_mode=False)
+    except (TaxelError, click.ClickException) as error:
+        if sys.stderr:
+            click.echo(f"Error: {error}", err=True)
+        else:
+            from taxel.viewer.application import show_refusal
+
+            show_refusal(str(error))
+        sys.exit(2)

@@ -1,0 +1,87 @@
+"""What every page works with."""
+
+import re
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
+
+from taxel.errors import InputError
+from taxel.station.messages import Opened, Opener, Target
+from taxel.viewer.connection import Connection
+from taxel.viewer.jobs import Jobs
+from taxel.viewer.notices import Notices
+from taxel.viewer.preferences import Preferences
+
+_LONGEST_STEM = 40
+
+
+class Desk(QObject):
+    page_wanted = Signal(str)
+    """With the title of its tab."""
+    review_wanted = Signal(Path)
+
+    def __init__(self, opener: Opener, preferences: Preferences) -> None:
+        super().__init__()
+        self.preferences = preferences
+        self.notices = Notices()
+        self.jobs = Jobs(self.notices.fail)
+        self.connection = Connection(opener)
+        self._newly_connected = False
+        self.connection.warned.connect(self.notices.warn)
+        self.connection.failed.connect(lambda text: self.notices.post(text, "error", topic="mat"))
+        self.connection.opened.connect(self._recall)
+
+    def connect_to(self, target: Target) -> None:
+        """A board then gets the calibration, rate and gain that it had last time."""
+        self.notices.withdraw("mat")
+        self._newly_connected = bool(target.ports)
+        self.connection.open(target)
+        self.page_wanted.emit("Live")
+
+    def new_file(self, stem: str, suffix: str) -> Path:
+        """A free name with the time in it, in the user's folder."""
+        folder = self.preferences.folder
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"The folder {folder} cannot be made: {error.strerror}. Choose another in the File menu."
+            ) from error
+        plain = re.sub(r"[^\w-]+", "-", stem).strip("-")[:_LONGEST_STEM] or "recording"
+        name = f"{plain}_{datetime.now():%Y-%m-%d_%H-%M-%S}"
+        paths = (folder / f"{name}{f'_{copy}' * (copy > 1)}{suffix}" for copy in count(1))
+        return next(path for path in paths if not path.exists())
+
+    def announce(self, path: Path, notes: str = "") -> None:
+        """Say that a file was written, and offer the system's own program for it."""
+        printable = path.suffix.lower() in (".pdf", ".html", ".htm")
+        remedies = {"Open to print" if printable else "Open": lambda: self.launch(path)}
+        self.notices.post(f"Wrote {path}. {notes}".strip(), remedies=remedies)
+
+    def launch(self, path: Path) -> None:
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(path.absolute())):
+            self.notices.warn(f"No program is set to open {path}. Open it from your file manager.")
+
+    def _recall(self, mat: Opened) -> None:
+        """Settings are remembered by the boards' serial numbers, so one mat never gets another's."""
+        if not mat.target.ports:
+            return
+        key = "mats/" + re.sub(r"\W", "_", "+".join(mat.serials))
+        if self._newly_connected:
+            self._newly_connected = False
+            path = self.preferences.get(f"{key}/calibration", "")
+            before = {name: self.preferences.get(f"{key}/{name}", 0.0) for name in ("fps", "gain")}
+            recalled = {"calibration": path and Path(path), **before}
+            if wanted := {
+                name: old for name, old in recalled.items() if old and not getattr(mat.target, name)
+            }:
+                self.connection.change(**wanted)
+                return
+        if mat.target.calibration:
+            self.preferences.set(f"{key}/calibration", str(mat.target.calibration.absolute()))
+        for name in ("fps", "gain"):
+            if value := getattr(mat.target, name):
+                self.preferences.set(f"{key}/{name}", float(value))

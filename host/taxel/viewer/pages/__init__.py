@@ -1,0 +1,1 @@
+"""The window's pages, but for Review, which has a package of its own."""

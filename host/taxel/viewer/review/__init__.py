@@ -1,0 +1,1 @@
+"""The Review page: one recording, or two side by side."""

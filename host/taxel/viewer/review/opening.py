@@ -1,0 +1,131 @@
+"""Brings files onto the shelf, and says what the user should know of them."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from taxel.analysis.summary import flag_advice
+from taxel.recording import Flag
+from taxel.viewer.desk import Desk
+from taxel.viewer.dialogs import CALIBRATIONS, ask_open
+from taxel.viewer.notices import Remedies
+from taxel.viewer.review.reading_dialog import ReadingDialog, can_be_told
+from taxel.viewer.review.reviewed import Reviewed
+from taxel.viewer.review.shelf import Shelf
+
+
+class Opening:
+    def __init__(self, page: QWidget, desk: Desk, shelf: Shelf) -> None:
+        self._page, self._desk, self._shelf = page, desk, shelf
+
+    def choose(self) -> None:
+        if path := ask_open(self._page, "Open a recording", self._folder()):
+            self.open(path)
+
+    def open(self, path: Path, reading: Mapping[str, Any] | None = None, beside: Path | None = None) -> None:
+        self._read(path, reading or {}, (), (), beside)
+
+    def toggle_second(self) -> None:
+        first, *second = self._shelf.items
+        if second:
+            self._shelf.hold([first])
+            self._advise()
+        elif path := ask_open(self._page, "Compare with", self._folder()):
+            self._read(path, {}, [first], ())
+
+    def read_again(self, item: Reviewed) -> None:
+        self._ask(item.path, item.reading, *self._around(item), item.recording.sensors)
+
+    def _folder(self) -> Path:
+        recent = self._desk.preferences.recent
+        return recent[0].parent if recent else self._desk.preferences.folder
+
+    def _around(self, item: Reviewed) -> tuple[list[Reviewed], list[Reviewed]]:
+        items = self._shelf.items
+        return items[: items.index(item)], items[items.index(item) + 1 :]
+
+    def _read(
+        self,
+        path: Path,
+        reading: Mapping[str, Any],
+        before: Sequence[Reviewed],
+        after: Sequence[Reviewed],
+        then: Path | None = None,
+    ) -> None:
+        """Into the place between the open recordings `before` and `after`. A failure changes nothing."""
+        desk = self._desk
+
+        def done(item: Reviewed) -> None:
+            self._shelf.hold([*before, item, *after])
+            desk.preferences.add_recent(path)
+            self._advise()
+            if then:
+                self._read(then, {}, [item], ())
+
+        def failed(problem: str) -> None:
+            if can_be_told(problem):
+                self._ask(path, reading, before, after, (), problem)
+            elif problem != desk.jobs.CANCELLED:
+                desk.notices.post(problem, "error", topic="file")
+
+        self._shelf.saving.emit()
+        desk.notices.withdraw("file")
+        desk.jobs.start(
+            f"Reading {path.name}",
+            lambda progress: Reviewed(path.absolute(), reading, progress),
+            done,
+            failed,
+            self,
+        )
+
+    def _ask(
+        self,
+        path: Path,
+        reading: Mapping[str, Any],
+        before: Sequence[Reviewed],
+        after: Sequence[Reviewed],
+        sensors: Sequence[str],
+        problem: str = "",
+    ) -> None:
+        dialog = ReadingDialog(self._page, path, reading, sensors, problem)
+        dialog.accepted.connect(lambda: self._read(path, dialog.reading(), before, after))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _advise(self) -> None:
+        notices = self._desk.notices
+        for letter in "AB":
+            notices.withdraw(f"recording {letter}")
+        notices.withdraw("news")
+        for letter, item in zip("AB", self._shelf.items, strict=False):
+            # These two are part of every measurement with such a calibration, and the maps mark them.
+            faults = item.album.overview.flags_seen & ~int(Flag.BELOW_ONSET | Flag.FILLED)
+            recording, advice = (
+                item.recording,
+                ["It has flagged cells.", *flag_advice(faults)] if faults else [],
+            )
+            remedies: Remedies = {}
+            if recording.lost_frames:
+                advice.append(f"It lacks {recording.lost_frames:,} frames, so a peak may have been missed.")
+            if recording.unit == "raw":
+                advice.append("It has no calibration, so its values are relative, not kPa.")
+                if item.path.suffix.lower() == ".mcap":
+                    remedies = {"Choose a calibration…": partial(self._calibrate, item)}
+            if len(recording.sensors) > 1 and len(self._shelf.items) == 1:
+                advice.append(f"It holds {len(recording.sensors)} sensors, and one is shown.")
+                remedies = {"Show the next beside it": partial(self._show_next_sensor, item)}
+            if advice:
+                notices.post(
+                    f"{item.path.name}: {' '.join(advice)}", "warning", remedies, f"recording {letter}"
+                )
+
+    def _calibrate(self, item: Reviewed) -> None:
+        if path := ask_open(self._page, "Choose a calibration", self._desk.preferences.folder, CALIBRATIONS):
+            self._read(item.path, {**item.reading, "calibration": path}, (), ())
+
+    def _show_next_sensor(self, item: Reviewed) -> None:
+        following = (item.sensor + 1) % len(item.recording.sensors)
+        self._read(item.path, {**item.reading, "sensor": following + 1}, [item], ())

@@ -1,0 +1,126 @@
+"""Reports and exports of what is open for review."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QMenu, QWidget
+
+from taxel.errors import InputError
+from taxel.recording import Progress
+from taxel.report.area_tables import write_curves
+from taxel.report.gait_tables import write_steps
+from taxel.storage.files import replacing
+from taxel.tasks.export import export_recording
+from taxel.tasks.gait import read_trial
+from taxel.tasks.tyre import read_entry, write_ribs
+from taxel.viewer import dialogs
+from taxel.viewer.desk import Desk
+from taxel.viewer.review.report_dialog import GaitDialog, ReportDialog, TyreDialog
+from taxel.viewer.review.shelf import Shelf
+from taxel.viewer.widgets import action
+
+_FRAMES = {".npz": "NumPy", ".csv": "Table", ".h5": "HDF5", ".mat": "MATLAB", ".gif": "Animation"}
+_TABLES = {".csv": "Table", ".xlsx": "Excel workbook"}
+
+
+class Outputs:
+    def __init__(
+        self, desk: Desk, shelf: Shelf, maps: QWidget, travel_deg: Callable[[], float | None]
+    ) -> None:
+        self._desk, self._shelf, self._maps = desk, shelf, maps
+        self._travel_deg = travel_deg
+        self.reports, self.exports = QMenu("&Report"), QMenu("&Export")
+        action(self.reports, "&Gait report…", self.gait_report, "Ctrl+P")
+        action(self.reports, "&Tyre report…", self.tyre_report, "Ctrl+Shift+P")
+        action(self.exports, "All &frames…", self.frames, "Ctrl+E")
+        action(self.exports, "This &picture…", self.picture, "Ctrl+Shift+E")
+        action(self.exports, "Table of &steps…", self.steps)
+        action(self.exports, "Table of the tyre's &ribs…", self.ribs)
+        action(self.exports, "&Curves of the mat and its regions…", self.curves)
+
+    def gait_report(self) -> None:
+        self._report(GaitDialog(self._maps, self._shelf.items, self._desk.preferences), "gait")
+
+    def tyre_report(self) -> None:
+        self._report(TyreDialog(self._maps, self._shelf.items, self._travel_deg()), "tyre")
+
+    def frames(self) -> None:
+        """Of the first recording, in kPa whatever unit is shown."""
+        first = self._shelf.items[0]
+        self._write(
+            f"Export the frames of {first.path.name}",
+            "frames",
+            _FRAMES,
+            lambda path, progress: " ".join(export_recording(first.recording, path, progress)),
+        )
+
+    def picture(self) -> None:
+        pixels = self._maps.grab().toImage()
+
+        def write(path: Path, _progress: Progress) -> None:
+            with replacing(path) as draft:
+                if not pixels.save(str(draft)):
+                    raise InputError(f"{path} could not be written. Check the folder and its free space.")
+
+        self._write("Save this picture", "map", {".png": "Picture"}, write)
+
+    def steps(self) -> None:
+        files = self._files()
+
+        def write(path: Path, progress: Progress) -> None:
+            trials = [(file, read_trial(file, reading, progress=progress)) for file, reading in files]
+            write_steps(path, [(file.name, trial.simulated, trial.gait) for file, trial in trials])
+
+        self._write("Save the table of steps", "steps", _TABLES, write)
+
+    def ribs(self) -> None:
+        files, travel_deg = self._files(), self._travel_deg()
+
+        def write(path: Path, progress: Progress) -> None:
+            write_ribs(path, [read_entry(*file, travel_deg, progress=progress) for file in files])
+
+        self._write("Save the table of ribs", "ribs", _TABLES, write)
+
+    def curves(self) -> None:
+        items = [(item.path.name, item.album, item.regions) for item in self._shelf.items]
+        self._write(
+            "Save the curves", "curves", _TABLES, lambda path, progress: write_curves(path, items, progress)
+        )
+
+    def _files(self) -> list[tuple[Path, Mapping[str, Any]]]:
+        return [(item.path, item.reading) for item in self._shelf.items]
+
+    def _report(self, dialog: ReportDialog[Any], kind: str) -> None:
+        try:
+            if not dialog.exec():
+                return
+            make, inputs = dialog.work(), [path for path, *_ in dialog.files]
+        finally:
+            dialog.deleteLater()
+
+        def write(path: Path, progress: Progress) -> None:
+            make(progress).save(path, progress)
+
+        self._write("Save the report", kind, dialogs.REPORTS, write, inputs)
+
+    def _write(
+        self,
+        title: str,
+        kind: str,
+        kinds: Mapping[str, str],
+        write: Callable[[Path, Progress], str | None],
+        inputs: list[Path] | None = None,
+    ) -> None:
+        """`write` may return a remark."""
+        desk, first = self._desk, self._shelf.items[0].path
+        inputs = [*(inputs or []), *(item.path for item in self._shelf.items)]
+        if path := dialogs.ask_save(
+            self._maps, title, first.with_name(f"{first.stem}-{kind}"), kinds, inputs
+        ):
+            self._shelf.saving.emit()
+            desk.jobs.start(
+                f"Writing {path.name}",
+                lambda progress: write(path, progress),
+                lambda remark: desk.announce(path, remark or ""),
+            )

@@ -1,0 +1,118 @@
+"""Which recordings go into a report, and what the user says of each."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QLayout, QWidget
+
+from taxel.recording import Progress
+from taxel.report.document import Document
+from taxel.tasks.gait import gait_report, read_trial
+from taxel.tasks.tyre import read_entry, tyre_report
+from taxel.viewer.dialogs import ask_open_many
+from taxel.viewer.preferences import Preferences
+from taxel.viewer.review.reviewed import Reviewed
+from taxel.viewer.widgets import Choice, Table, button, column, label, number, row
+
+Field = TypeVar("Field", bound=QWidget)
+Work = Callable[[Progress], Document]
+
+_NOW, _BEFORE = "this visit", "an earlier visit"
+
+
+class ReportDialog(QDialog, Generic[Field]):
+    """A row for each recording, with one field."""
+
+    def __init__(self, parent: QWidget, title: str, hint: str, field: str, options: QLayout) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.files: list[tuple[Path, Mapping[str, Any], Field]] = []
+        self.table = Table("Recordings")
+        self.table.fill(["Recording", field], [])
+        self.buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel
+        )
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        editing = row(button("Add recordings…", self._ask), button("Remove", self._remove), None, options)
+        self.setLayout(column(label(hint, wrap=True), self.table, editing, self.buttons))
+        self.resize(640, 360)
+
+    def work(self) -> Work:
+        """What makes the report, on any thread."""
+        raise NotImplementedError
+
+    def _field(self) -> Field:
+        raise NotImplementedError
+
+    def add(self, path: Path, reading: Mapping[str, Any]) -> None:
+        """A file that is listed already would count twice, and is left out."""
+        if not any(path.resolve() == listed.resolve() for listed, *_ in self.files):
+            self.files.append((path, reading, field := self._field()))
+            self.table.append([path.name, ""])
+            self.table.setCellWidget(len(self.files) - 1, 1, field)
+
+    def _add_open(self, items: Sequence[Reviewed]) -> None:
+        for item in items:
+            # Both of a pair of insoles go into the report, whichever is on the screen.
+            pair = len(item.recording.sensors) == 2 and isinstance(self, GaitDialog)
+            self.add(item.path, {**item.reading, "sensor": None} if pair else item.reading)
+
+    def _ask(self) -> None:
+        for path in ask_open_many(self, "Add recordings", self.files[0][0].parent):
+            self.add(path, {})
+
+    def _remove(self) -> None:
+        if len(self.files) > 1:
+            place = self.table.currentRow() % len(self.files)
+            del self.files[place]
+            self.table.removeRow(place)
+
+
+class GaitDialog(ReportDialog[Choice]):
+    def __init__(self, parent: QWidget, items: Sequence[Reviewed], preferences: Preferences) -> None:
+        threshold = number("Areas above this are marked", "kPa", 200, (0, 1e4), 0)
+        hint = "The trials of one visit are pooled. Those of an earlier visit are compared with them."
+        super().__init__(parent, "Gait report", hint, "Belongs to", row("Mark above", threshold))
+        self.threshold = threshold
+        threshold.setValue(preferences.get("threshold_kpa", 200.0))
+        self.accepted.connect(lambda: preferences.set("threshold_kpa", threshold.value()))
+        self._add_open(items)
+
+    def work(self) -> Work:
+        files = [(path, reading, field.currentText()) for path, reading, field in self.files]
+        threshold_kpa = self.threshold.value()
+
+        def make(progress: Progress) -> Document:
+            trials = [(read_trial(path, reading, progress=progress), visit) for path, reading, visit in files]
+            now, before = (
+                [trial for trial, visit in trials if visit == wanted] for wanted in (_NOW, _BEFORE)
+            )
+            return gait_report(now, before, threshold_kpa=threshold_kpa)
+
+        return make
+
+    def _field(self) -> Choice:
+        return Choice("Visit", (_NOW, _BEFORE))
+
+
+class TyreDialog(ReportDialog[QDoubleSpinBox]):
+    def __init__(self, parent: QWidget, items: Sequence[Reviewed], travel_deg: float | None) -> None:
+        hint = (
+            "Several runs are compared over their load or, if you give it for each, their inflation pressure."
+        )
+        super().__init__(parent, "Tyre report", hint, "Inflation", row())
+        self._travel_deg = travel_deg
+        self._add_open(items)
+
+    def work(self) -> Work:
+        runs = [
+            (path, reading, self._travel_deg, field.value() or None) for path, reading, field in self.files
+        ]
+        return lambda progress: tyre_report([read_entry(*run, progress) for run in runs])
+
+    def _field(self) -> QDoubleSpinBox:
+        field = number("Inflation pressure", "kPa", 0, (0, 5000), 0)
+        field.setSpecialValueText("not given")
+        return field

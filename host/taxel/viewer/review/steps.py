@@ -1,0 +1,139 @@
+"""The steps that were found, each with a side that can be corrected."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Signal
+
+from taxel.analysis.gait import Gait, Step
+from taxel.analysis.gait.results import Side
+from taxel.recording import Progress
+from taxel.report.gait_words import number
+from taxel.storage.marks import Correction, Marks
+from taxel.tasks.gait import find_steps
+from taxel.viewer.desk import Desk
+from taxel.viewer.look import LookBar
+from taxel.viewer.review.panel import Panel
+from taxel.viewer.review.reviewed import Reviewed
+from taxel.viewer.review.shelf import Shelf
+from taxel.viewer.review.sketch import Figure
+from taxel.viewer.widgets import Choice, Table, button, column, label, row, tip
+
+_SIDES: dict[str, Side] = {"Left": "left", "Right": "right"}
+_AS_FOUND = "As found"
+_MOST_NAMED = 8  # a treadmill's would lie on top of each other
+
+
+class StepsPanel(Panel):
+    chosen = Signal(float)
+    """With the page's time of that step's largest force."""
+
+    def __init__(self, desk: Desk, shelf: Shelf, look: LookBar, report: Callable[[], None]) -> None:
+        super().__init__(desk, shelf, look)
+        self.gaits: dict[Reviewed, Gait] = {}
+        self._asked_for: object = None
+        self._rows: list[tuple[Reviewed, int, Step]] = []
+        self.table, self.summary = Table("Steps"), label(role="hint", wrap=True)
+        self.table.currentCellChanged.connect(self._choose)
+        self.table.cellClicked.connect(self._choose)
+        self.report = button("Gait report…", report, "main")
+        self.setLayout(column(self.table, last := row(self.summary, self.report)))
+        last.setStretch(0, 1)
+
+    def figures(self, item: Reviewed) -> list[Figure]:
+        named = []
+        for place, (owner, index, step) in enumerate(self._rows):
+            if owner is item and (len(self._rows) <= _MOST_NAMED or place == self.table.currentRow()):
+                # Halfway along the path lies the arch, where a name hides least.
+                path_mm = step.curves.centre_mat_mm
+                centre_mm = (np.nanmin(path_mm, axis=0) + np.nanmax(path_mm, axis=0)) / 2
+                named.append(Figure(centre_mm[None], f"{index + 1} {(step.side or '')[:1].upper()}".strip()))
+        return named
+
+    def forget(self) -> None:
+        self._desk.jobs.drop(self)
+        self.gaits, self._asked_for = {}, None
+        self._list()
+
+    def refresh(self) -> None:
+        wanted = {item: Marks(sides=item.marks.sides) for item in self._shelf.items}
+
+        def find(progress: Progress) -> dict[Reviewed, Gait]:
+            return {
+                item: find_steps(item.recording, marks, item.sensor, progress=progress)
+                for item, marks in wanted.items()
+            }
+
+        if self._asked_for == wanted:
+            if self.gaits:
+                self._list()
+        else:
+            self._asked_for = wanted
+            self.summary.setText("Finding the steps…")
+            self._desk.jobs.start("Finding the steps", find, self._found, self._failed, topic=self)
+
+    def _found(self, gaits: dict[Reviewed, Gait]) -> None:
+        self.gaits = gaits
+        self._list()
+        self.changed.emit()
+
+    def _failed(self, problem: str) -> None:
+        self.forget()
+        self.summary.setText(problem)
+
+    def _list(self) -> None:
+        shown, letter = self._look.shown, self._shelf.letter
+        self._rows = [(item, *each) for item, gait in self.gaits.items() for each in enumerate(gait.steps)]
+        self.table.fill(
+            ["Step", "Side", "Start\n(s)", "Contact\n(s)", f"Peak\n({shown.name})", "Force\n(N)"],
+            [
+                [
+                    f"{letter(item)}{index + 1}" + " partial" * step.partial,
+                    "" if step.is_foot else "no foot",
+                    number(step.start_s + item.shift_s, 2),
+                    number(step.contact_time_s, 2),
+                    shown.digits(float(step.footprint.peak.max())) + "+" * step.saturated,
+                    number(step.peak_force_n, 0),
+                ]
+                for item, index, step in self._rows
+            ],
+        )
+        for place, (item, index, step) in enumerate(self._rows):
+            self.table.cell(place, 0).setToolTip(tip(step.partial_reason or ""))
+            self.table.cell(place, 4).setToolTip("Saturated: the true peak may be higher" * step.saturated)
+            if step.is_foot:
+                self.table.setCellWidget(place, 1, self._side_choice(item, index, step))
+        self.summary.setText("\n".join(letter(item) + _in_brief(gait) for item, gait in self.gaits.items()))
+
+    def _side_choice(self, item: Reviewed, index: int, step: Step) -> Choice:
+        choice = Choice("Side. One that you have corrected is bold.", _SIDES)
+        choice.setPlaceholderText("?")
+        choice.setCurrentIndex(choice.findText((step.side or "").capitalize()))
+        if step.side_corrected:
+            choice.addItem(_AS_FOUND)
+            choice.setStyleSheet("font-weight: bold")
+        choice.textActivated.connect(partial(self._correct, item, index, step))
+        return choice
+
+    def _correct(self, item: Reviewed, index: int, step: Step, wanted: str) -> None:
+        if _SIDES.get(wanted, "") == step.side:
+            return
+        others = [each for each in item.marks.sides if (each.sensor, each.step) != (item.sensor, index)]
+        new = [Correction(item.sensor, index, step.start_s, _SIDES[wanted])] if wanted in _SIDES else []
+        self._shelf.amend(item, sides=(*others, *new))
+
+    def _choose(self, place: int) -> None:
+        if 0 <= place < len(self._rows):
+            item, _, step = self._rows[place]
+            self.chosen.emit(float(step.curves.time_s[np.nanargmax(step.curves.force)]) + item.shift_s)
+            self.changed.emit()
+
+
+def _in_brief(gait: Gait) -> str:
+    if not any(step.is_foot for step in gait.steps):
+        return "No footprint was found. For a tyre, see the Tyre tab."
+    if (standing := gait.standing) and standing.left_percent is not None:
+        return f"Standing, with {standing.left_percent:.0f} % on the left."
+    cadence = f", {gait.cadence_steps_per_min:.0f} steps/min" if gait.cadence_steps_per_min else ""
+    return f"Whole steps: {gait.left.steps} left, {gait.right.steps} right{cadence}."
