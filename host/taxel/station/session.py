@@ -10,7 +10,7 @@ from taxel.errors import InputError, TaxelError
 from taxel.station.messages import Do, Event, Glimpse, Recorded, Request, Target, Zeroed
 from taxel.storage.files import check_output
 
-_GLIMPSE_S = 1 / 60
+_GLIMPSE_S = 1 / 75  # a little faster than a screen
 # With more frames than this waiting, the window gets few, and so leaves the processor to the recording.
 _BEHIND_S, _GLIMPSE_WHEN_BEHIND_S = 0.1, 0.25
 _SILENT_S = 1.0

@@ -1,5 +1,6 @@
 """Starts Qt, runs the window, and makes sure that every warning and failure is seen in it."""
 
+import os
 import signal
 import sys
 import warnings
@@ -25,6 +26,7 @@ from taxel.viewer.widgets import STYLE
 from taxel.viewer.window import Window
 
 _SIGNAL_CHECK_MS = 200
+_NICENESS = 5
 _ICON_LEVELS = ((20, 70, 90, 30), (60, 190, 255, 90), (50, 150, 200, 70), (0, 50, 60, 20))
 
 
@@ -46,8 +48,7 @@ def run(opener: Opener, launch: Launch) -> None:
 
     Ask `display.window_problem` first: Qt ends the process if it cannot open a window.
     """
-    start_qt()
-    window = Window(Desk(opener, Preferences()))
+    window = open_window(opener, Preferences())
     refusals: list[str] = []
     loop, ticker = QEventLoop(), QTimer()
     window.closed.connect(loop.quit)
@@ -60,7 +61,6 @@ def run(opener: Opener, launch: Launch) -> None:
     ]
     try:
         with reported_in(window.desk.notices):
-            window.show()
             _obey(window, launch, refusals)
             loop.exec()
     finally:
@@ -71,6 +71,18 @@ def run(opener: Opener, launch: Launch) -> None:
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     if refusals:
         raise TaxelError(refusals[0])
+
+
+def open_window(opener: Opener, preferences: Preferences) -> Window:
+    start_qt()
+    window = Window(Desk(opener, preferences))
+    # The station must have the processor first. Only the window's own priority can be changed without
+    # privileges, and a process inherits it, so the station is started now.
+    window.desk.connection.start_station()
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
+    window.show()
+    return window
 
 
 def start_qt() -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from taxel.arrays import Bytes, Floats
@@ -39,8 +39,9 @@ class MapView(QWidget):
         self._layout: Layout | None = None
         self._prepared_for: object = None
         self._drawn: tuple[Picture, QImage] | None = None
-        self._changing = QRect()
+        self._backdrop, self._changing = QImage(), QRect()
         self._dragged_from = QPointF()
+        self._turning = False
         self.setAccessibleName("Pressure surface" if camera else "Pressure map")
         if camera:
             self.setCursor(Qt.CursorShape.OpenHandCursor)
@@ -70,15 +71,16 @@ class MapView(QWidget):
 
     def paintEvent(self, _event: QPaintEvent) -> None:
         with QPainter(self) as page:
-            if self.picture is None:
+            if self.picture is None or self._turning:
                 page.fillRect(self.rect(), Qt.GlobalColor.white)
+            if self.picture is None:
                 return
             zoom, painter = self.devicePixelRatioF(), self._prepared_painter(self.picture.sheet)
             if not self._drawn or self._drawn[0] is not self.picture:
                 self._drawn = self.picture, _image(painter.draw(self.picture), zoom)
             corner, cells = QPointF(*painter.corner) / zoom, self._drawn[1]
             self._changing = QRectF(corner, cells.deviceIndependentSize()).toAlignedRect()
-            page.drawPixmap(0, 0, self._backdrop)
+            page.drawImage(0, 0, self._backdrop)
             page.drawImage(corner, cells)
             if self.overlay:
                 self.overlay(page)
@@ -95,7 +97,12 @@ class MapView(QWidget):
                 max(self.camera.elevation_deg + moved.y() * _DEGREES_A_PIXEL, lowest), highest
             )
             self.camera = Camera(self.camera.turn_deg - moved.x() * _DEGREES_A_PIXEL, elevation_deg)
+            self._turning = True
             self.update()
+
+    def mouseReleaseEvent(self, _event: QMouseEvent) -> None:
+        self._turning = False
+        self.update()
 
     def mouseDoubleClickEvent(self, _event: QMouseEvent) -> None:
         self.camera = self._home
@@ -103,7 +110,15 @@ class MapView(QWidget):
 
     def _wanted(self) -> object:
         sheet = self.picture and self.picture.sheet
-        return sheet, self.size(), self.devicePixelRatioF(), self.camera, self._smooth, self._beside
+        return (
+            sheet,
+            self.size(),
+            self.devicePixelRatioF(),
+            self.camera,
+            self._smooth,
+            self._beside,
+            self._turning,
+        )
 
     def _prepared_painter(self, sheet: Sheet) -> Painter:
         make_current()
@@ -112,19 +127,22 @@ class MapView(QWidget):
             self._painter = Painter(*kind)
         if self._prepared_for != (wanted := self._wanted()):
             size, zoom = (self.width(), self.height()), self.devicePixelRatioF()
-            self._layout, backdrop = _page(sheet, size, zoom, self.camera, self._beside)
-            self._backdrop = QPixmap.fromImage(backdrop)
+            if self._turning:  # labels take a tenth of a second, so they wait for the hand to let go
+                self._layout, self._backdrop = lay_out(sheet, size, self.camera, self._beside), QImage()
+            else:
+                self._layout, self._backdrop = _page(sheet, size, zoom, self.camera, self._beside)
             self._painter.prepare(sheet, self._layout, zoom, colour_table(sheet.colours))
             self._prepared_for, self._drawn = wanted, None
         return self._painter
 
 
-@lru_cache(maxsize=24)  # a scale that follows the frames comes back to the same few
+@lru_cache(maxsize=12)  # a scale that follows the frames comes back to the same few
 def _page(
     sheet: Sheet, size: tuple[int, int], zoom: float, camera: Camera | None, beside: Sheet | None
 ) -> tuple[Layout, QImage]:
     layout = lay_out(sheet, size, camera, beside)
-    return layout, _image(draw_backdrop(sheet, layout, zoom).pixels(), zoom)
+    labels = _image(draw_backdrop(sheet, layout, zoom).pixels(), zoom)
+    return layout, labels.convertToFormat(QImage.Format.Format_RGB32)
 
 
 def _image(pixels: Bytes, zoom: float) -> QImage:

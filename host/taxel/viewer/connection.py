@@ -54,10 +54,13 @@ class Connection(QObject):
     def ready(self) -> bool:
         return bool(self.mat and not self.order and not self.zeroing)
 
+    def start_station(self) -> Station:
+        self.station = self.station or Station(self._opener)
+        return self.station
+
     def open(self, target: Target) -> None:
         """In place of the mat that is connected, whose recording ends properly."""
-        self.station = self.station or Station(self._opener)
-        self.station.ask(target)
+        self.start_station().ask(target)
         self._unanswered += 1
         self._fallback = None
         self._timer.start()

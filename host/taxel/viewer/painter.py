@@ -28,10 +28,10 @@ class Painter:
         self._mat["flagged_colour"] = FLAGGED
         self._mat["blank_colour"] = BLANK
         self._mat["heights"] = gloo.Texture2D(np.zeros(shape, np.uint8), interpolation="linear")
-        self._triangles: gloo.IndexBuffer | None = None
+        self._triangles = gloo.IndexBuffer()
         if three_d:
-            self._mat["node"], triangles = _mesh(shape)
-            self._triangles = gloo.IndexBuffer(triangles)
+            self._mat["node"], self._quads, floor = _mesh(shape)
+            self._floor = gloo.IndexBuffer(floor)
         else:
             self._mat["node"], self._mat["height_and_shade"] = _SQUARE, np.zeros_like(_SQUARE)
 
@@ -64,19 +64,33 @@ class Painter:
         cells[picture.flagged, 3] = 128
         cells[np.isnan(picture.values), 3] = 0
         self._mat["cells"], self._mat["heights"] = cells, levels
-        if three_d := self._triangles is not None:
-            relief = np.stack([heights, shading(picture, self._layout)], axis=-1, dtype=np.float32)
-            self._mat["height_and_shade"] = np.pad(relief, ((1, 1), (1, 1), (0, 0))).reshape(-1, 2)
-
         with self._target:
             gloo.set_viewport(*self._viewport)
-            gloo.set_state(depth_test=three_d, blend=False, cull_face=False)
-            gloo.clear(color=(0, 0, 0, 0), depth=three_d, stencil=False)
-            self._mat.draw("triangles", self._triangles)
-            gloo.set_state(depth_test=False, blend=True, blend_func=_OVER)
+            gloo.set_state(depth_test=False, blend=False, cull_face=False)
+            gloo.clear(color=(0, 0, 0, 0), depth=self._layout.camera is not None, stencil=False)
+            if self._layout.camera:
+                self._draw_surface(np.stack([heights, shading(picture, self._layout)], -1, dtype=np.float32))
+            else:
+                self._mat.draw("triangles")
+            gloo.set_state(depth_test=False, cull_face=False, blend=True, blend_func=_OVER)
             for stroke in path_strokes(picture, self._layout):
                 self._draw_stroke(stroke)
             return np.ascontiguousarray(gloo.read_pixels(self._box))
+
+    def _draw_surface(self, relief: Floats) -> None:
+        """Software OpenGL pays for every triangle, so the floor is two, and only loads get their own."""
+        relief = np.pad(relief, ((1, 1), (1, 1), (0, 0)))
+        self._mat["height_and_shade"] = relief.reshape(-1, 2)
+        self._mat.draw("triangles", self._floor)
+        node = (relief[..., 0] > 0) | (relief[..., 1] > 0)
+        raised = node[1:, 1:] | node[1:, :-1] | node[:-1, 1:] | node[:-1, :-1]
+        if raised.any():
+            # The nearest first, so that what they hide is never coloured.
+            along_x, along_y = np.where(self._layout.matrix[2, :2] > 0, -1, 1)
+            order = np.s_[::along_y, ::along_x]
+            self._triangles.set_data(self._quads[order][raised[order]].ravel())
+            gloo.set_state(depth_test=True, cull_face=True, front_face="cw")
+            self._mat.draw("triangles", self._triangles)
 
     def _draw_stroke(self, stroke: Stroke) -> None:
         starts = stroke.points
@@ -90,11 +104,11 @@ class Painter:
         self._stroke.draw("triangles")
 
 
-def _mesh(shape: tuple[int, int]) -> tuple[Floats, Integers]:
-    """The surface's nodes, from 0 to 1 along x and y, and the triangles between them."""
+def _mesh(shape: tuple[int, int]) -> tuple[Floats, Integers, Integers]:
+    """The surface's nodes, from 0 to 1 along x and y, each quad's two triangles, and the floor's."""
     rows, cols = shape
     grid = np.stack(np.meshgrid(nodes(cols) / cols, nodes(rows) / rows), axis=-1, dtype=np.float32)
     stride = cols + 2
     first = np.arange(rows + 1)[:, None] * stride + np.arange(cols + 1)
-    triangles = first[..., None] + _SQUARE @ (1, stride)
-    return grid.reshape(-1, 2), triangles.astype(np.uint32).ravel()
+    quads, floor = first[..., None] + _SQUARE @ (1, stride), _SQUARE @ (cols + 1, (rows + 1) * stride)
+    return grid.reshape(-1, 2), quads.astype(np.uint32), floor.astype(np.uint32)
