@@ -38,6 +38,9 @@ class Flag(IntFlag):
     """A dead cell, given the mean of its neighbours."""
 
 
+SATURATED = Flag.CLIPPED | Flag.ABOVE_RANGE
+
+
 @dataclass(frozen=True)
 class Gap:
     """Frames that were scanned but are not in the recording."""

@@ -111,7 +111,7 @@ def review_rates(folder, whole_mat):
         pressure = np.random.default_rng(0).uniform(100, 400, pressure.shape).astype(np.float32)
     np.savez(folder / "in.npz", pressure_kpa=pressure, time_s=np.arange(loads.FRAMES) / 100, pitch_mm=(4, 4))
     with opened(folder) as window:
-        window.review.zoom.setChecked(False)
+        window.review.zoom.setCurrentText("Whole mat")
         window.review.opening.open(folder / "in.npz")
         wait(until=lambda: window.review.shelf.items and not window.desk.jobs.busy)
         return [review_rate(window, view_name) for view_name in ("2D", "3D")]

@@ -121,6 +121,7 @@ def test_calibration_gain_and_zero_on_a_board(user):
 
         user.choose(recorder.gain, "× 5")
         user.wait(lambda: "clipped" in figure(user, "Saturation"))
+        assert figure(user, "Force").startswith("≥")
         user.choose(recorder.gain, "× 0.5")
         user.wait(lambda: figure(user, "Saturation") == "none")
         user.choose(recorder.rate, "1000 frames/s")

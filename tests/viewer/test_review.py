@@ -32,7 +32,7 @@ def blocks(path, scale=1, wait=0):
 @pytest.fixture
 def review(user):
     user.drop(blocks(user.folder / "blocks.npz"))
-    user.review.zoom.setChecked(False)
+    user.choose(user.review.zoom, "Whole mat")
     user.settle()
     return user.review
 
@@ -139,10 +139,10 @@ def test_the_surface_turns(user, review):
     assert where(surface, YELLOW)[1].mean() < middle < before
 
 
-@pytest.mark.parametrize("zoom", [False, True])
+@pytest.mark.parametrize("zoom", ["Whole mat", "Loaded part"])
 def test_regions_get_curves_and_are_kept(user, review, zoom):
     view, regions = review.panes[0].maps.flat, review.regions
-    review.zoom.setChecked(zoom)
+    user.choose(review.zoom, zoom)
     review.tabs.setCurrentWidget(regions)
     user.settle()
     user.drag(view, (50, 5), (79, 5), (79, 30), (50, 30))
@@ -222,6 +222,21 @@ def test_a_corrected_side_and_notes_reach_the_report_and_the_command(user, taxel
     user.choose(review.steps.table.cellWidget(0, 1), "As found")
     user.settle()
     assert review.steps.table.cellWidget(0, 1).currentText() == "Right"
+
+
+def test_choosing_a_step_goes_to_it_and_can_zoom_on_it(user):
+    user.drop(shared("recordings/footscan_three_steps.zip"))
+    review, pane = user.review, user.review.panes[0]
+    user.choose(review.zoom, "Chosen step")
+    assert pane.maps.flat.picture.sheet.extent_mm[1] > 1500
+    review.steps.table.setCurrentCell(1, 0)
+    start_s, contact_s = map(float, cells(review.steps.table)[1][2:4])
+    assert start_s < review.transport.playback.time_s < start_s + contact_s
+    user.press("P")
+    picture = pane.maps.flat.picture
+    assert 250 < picture.sheet.extent_mm[1] < 400
+    assert picture.values.max() == pytest.approx(float(cells(review.steps.table)[1][4]), abs=0.05)
+    assert not picture.values[[0, -1]].any()
 
 
 def test_exports(user, review):

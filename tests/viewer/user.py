@@ -66,8 +66,9 @@ class User:
 
     def notice(self, words):
         """The message that has these words, once it is there."""
-        self.wait(lambda: any(words in text for text in self.desk.notices.texts))
-        return next(text for text in self.desk.notices.texts if words in text)
+        boards = self.desk.notices, self.review.opening.advice
+        self.wait(lambda: any(words in text for board in boards for text in board.texts))
+        return next(text for board in boards for text in board.texts if words in text)
 
     def click(self, target, within=None):
         """A widget, or the visible button with this text."""

@@ -63,10 +63,15 @@ def line_profile(values: Floats, ends_mm: Floats, pitch_mm: tuple[float, float])
 
 def loaded_part(peak_map: Floats, pitch_mm: tuple[float, float], margin_mm: float) -> tuple[slice, slice]:
     """The rows and columns round every cell that was ever loaded; all of them if none was."""
-    spans = []
-    for axis, cells in enumerate(peak_map.shape):
-        loaded = np.flatnonzero((peak_map > 0).any(axis=1 - axis))
-        first, last = (int(loaded[0]), int(loaded[-1])) if len(loaded) else (0, cells)
-        margin = round(margin_mm / pitch_mm[axis])
-        spans.append(slice(max(0, first - margin), min(cells, last + 1 + margin)))
-    return spans[0], spans[1]
+    cells = np.argwhere(peak_map > 0 if (peak_map > 0).any() else np.ones_like(peak_map))
+    return part_around(((cells + 0.5) * pitch_mm)[:, ::-1], peak_map.shape, pitch_mm, margin_mm)
+
+
+def part_around(
+    places_mm: Floats, shape: tuple[int, int], pitch_mm: tuple[float, float], margin_mm: float
+) -> tuple[slice, slice]:
+    """The rows and columns within a margin of some (place, 2), of which some may be NaN."""
+    bounds_mm = np.nanmin(places_mm, axis=0) - margin_mm, np.nanmax(places_mm, axis=0) + margin_mm
+    cells = np.floor(np.array(bounds_mm)[:, ::-1] / pitch_mm).astype(int)
+    (top, left), (bottom, right) = np.clip(cells, 0, np.subtract(shape, 1)).tolist()
+    return slice(top, bottom + 1), slice(left, right + 1)

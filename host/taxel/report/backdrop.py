@@ -32,7 +32,7 @@ def draw_backdrop(sheet: Sheet, layout: Layout, zoom: float) -> Page:
     corners = layout.project(*corners_mm.T)
     if layout.camera:
         _height_axis(page, sheet, layout, corners_mm)
-    page.polygon(corners, BLANK, INK)
+    page.polygon(corners, INK, INK)  # the cells cover it, but for a rim of up to a pixel
     # The edges that face the viewer carry the labels, so that the surface never hides one.
     along_x = corners[[3, 2]] if corners[3, 1] >= corners[0, 1] else corners[[0, 1]]
     along_y = corners[[1, 2]] if corners[1, 1] > corners[0, 1] else corners[[0, 3]]

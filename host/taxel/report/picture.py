@@ -73,12 +73,20 @@ class Picture:
         return np.clip(np.nan_to_num(self.values / np.float64(self.sheet.limit)), 0, 1).astype(np.float32)
 
     def part(self, rows: slice, cols: slice) -> "Picture":
-        """Of a whole mat's picture. The cells must hold all the load, and with it the path."""
+        """Of a whole mat's picture. The path breaks where it leaves these cells."""
         values, (row_mm, col_mm) = self.values[rows, cols], self.sheet.pitch_mm
         origin_mm = cols.start * col_mm, rows.start * row_mm
         sheet = replace(self.sheet, shape=values.shape, origin_mm=origin_mm)
-        centre_mm = None if self.centre_mm is None else self.centre_mm - origin_mm
-        return Picture(sheet, values, self.flagged[rows, cols], self.path_mm - origin_mm, centre_mm)
+
+        def within(places_mm: Floats) -> Floats:
+            moved_mm = places_mm - origin_mm
+            inside = ((moved_mm >= 0) & (moved_mm <= sheet.extent_mm)).all(axis=-1, keepdims=True)
+            return np.where(inside, moved_mm, np.nan)
+
+        centre_mm = None if self.centre_mm is None else within(self.centre_mm)
+        if centre_mm is not None and np.isnan(centre_mm).any():
+            centre_mm = None
+        return Picture(sheet, values, self.flagged[rows, cols], within(self.path_mm), centre_mm)
 
 
 def check_limit(limit: float | None) -> None:

@@ -43,7 +43,7 @@ class Plot(QWidget):
         self.item.setLabel("bottom", x_label)
         for side in ("left", "bottom"):
             self.item.getAxis(side).enableAutoSIPrefix(False)
-            self.item.getAxis(side).setStyle(maxTickLevel=0, tickLength=4)
+            self.item.getAxis(side).setStyle(maxTickLevel=0, tickLength=4, hideOverlappingLabels=False)
         self.lines: list[pg.PlotDataItem] = []
         self.setLayout(box := column(self._widget))
         box.setContentsMargins(0, 0, 0, 0)

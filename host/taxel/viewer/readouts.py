@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from taxel.analysis.contact import measure_contact
 from taxel.arrays import Bytes, Floats
-from taxel.recording import Flag, Uncertainty
+from taxel.recording import SATURATED, Flag, Uncertainty
 from taxel.report.picture import Picture
 from taxel.report.shown_unit import ShownUnit, figure
 from taxel.viewer.widgets import label, set_role, steady_label
@@ -24,7 +24,8 @@ _FLAG_WORDS = {
 class Readouts(QWidget):
     """A row of named figures, large enough to read from the mat."""
 
-    def __init__(self, names: Iterable[str]) -> None:
+    def __init__(self, names: Iterable[str], widths: Iterable[int] = ()) -> None:
+        """`widths` are relative, and by default equal."""
         super().__init__()
         self.figures = {name: steady_label("figure") for name in names}
         grid = QGridLayout(self)
@@ -35,19 +36,24 @@ class Readouts(QWidget):
             grid.addWidget(label(name, "hint"), 0, index)
             grid.addWidget(value, 1, index)
             grid.setColumnStretch(index, 1)
+        for index, width in enumerate(widths):
+            grid.setColumnStretch(index, width)
 
     def show_figure(self, name: str, words: str, alarm: bool = False) -> None:
         self.figures[name].setText(words)
         set_role(self.figures[name], "alarm" if alarm else "figure")
 
 
-def load_words(picture: Picture, known: Uncertainty | None, shown: ShownUnit) -> tuple[str, str, str]:
+def load_words(
+    picture: Picture, flags: Bytes, known: Uncertainty | None, shown: ShownUnit
+) -> tuple[str, str, str]:
     """Force, peak pressure and centre of pressure, of a whole mat's picture."""
     contact = measure_contact(picture.values[None], picture.sheet.pitch_mm)
     peak_u = float(known.pressure_kpa.flat[np.argmax(picture.values)]) if known else None
     force = force_words(float(contact.force[0]), shown, float(known.force_n) if known else None)
     centre = "none" if picture.centre_mm is None else "x {:.0f}, y {:.0f} mm".format(*picture.centre_mm)
-    return force, shown.words(float(contact.peak[0]), peak_u), centre
+    at_least = "≥ " if (flags & np.uint8(SATURATED)).any() and np.isfinite(contact.force[0]) else ""
+    return at_least + force, at_least + shown.words(float(contact.peak[0]), peak_u), centre
 
 
 def force_words(force: float, shown: ShownUnit, u: float | None = None) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from taxel.analysis.contact import measure_contact
 from taxel.arrays import Floats
-from taxel.recording import Flag
+from taxel.recording import SATURATED, Flag
 from taxel.report.centre_path import NEGLIGIBLE, TRAIL_S, centre_path, loaded_centres
 from taxel.report.picture import Picture, Sheet, highest
 from taxel.station.messages import Glimpse, Opened
@@ -16,7 +16,6 @@ HISTORY_S = 10.0
 _RATE_WINDOW_S = 2.0
 _SATURATION_HELD_S = 2.0  # a heel strike is over before anyone could read of it
 _NOISE_PEAK = 1.0
-_SATURATED = np.uint8(Flag.CLIPPED | Flag.ABOVE_RANGE)
 
 
 class _Sample(NamedTuple):
@@ -44,7 +43,7 @@ class Watch:
         after_loss = bool(self.newest and self.newest.lost_frames != glimpse.lost_frames)
         x_mm, y_mm = contact.centre_mm[0]
         self._samples.append(_Sample(time_s, contact.force[0], contact.peak[0], x_mm, y_mm, after_loss))
-        if cells := int(np.count_nonzero(glimpse.flags & _SATURATED)):
+        if cells := int(np.count_nonzero(glimpse.flags & np.uint8(SATURATED))):
             self._saturated.append((time_s, cells, int(np.bitwise_or.reduce(glimpse.flags, axis=None))))
         while self._samples[0].time_s < time_s - HISTORY_S:
             self._samples.popleft()

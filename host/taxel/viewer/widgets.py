@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable, Iterable, Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -25,6 +25,7 @@ from PySide6.QtWidgets import (
 Part = QWidget | QLayout | str | None
 """In a row or column, a string is a label and None is a stretch."""
 
+_CELL_PADDING = 5  # as in STYLE
 STYLE = """
 QTabBar#pages::tab { padding: 7px 20px; font-size: 14px; border: none; border-bottom: 3px solid transparent; }
 QTabBar#pages::tab:selected { border-bottom-color: #0072b2; color: #005a8e; }
@@ -186,6 +187,10 @@ class Table(QTableWidget):
             if index != self._stretched:
                 item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             self.setItem(place, index, item)
+
+    def place(self, place: int, index: int, control: QWidget) -> None:
+        self.cell(place, index).setSizeHint(control.sizeHint() + QSize(2 * _CELL_PADDING, 0))
+        self.setCellWidget(place, index, control)
 
     def cell(self, place: int, index: int) -> QTableWidgetItem:
         item = self.item(place, index)

@@ -37,7 +37,7 @@ class LivePage(QStackedWidget):
         self.watch: Watch | None = None
         self.look = LookBar(desk.preferences, "live", (FIXED, FOLLOWING))
         self.maps, self.traces = Maps(), Traces()
-        self.readouts = Readouts((*_LOAD, "Frame rate", "Lost frames", "Saturation"))
+        self.readouts = Readouts((*_LOAD, "Frame rate", "Lost frames", "Saturation"), (8, 10, 9, 7, 5, 14))
         self.recorder = Recorder(desk, self.menu, self.choose_calibration)
         self.uncalibrated = banner(
             _NO_CALIBRATION,
@@ -126,10 +126,12 @@ class LivePage(QStackedWidget):
             return
         known = watch.mat.propagate(picture.values, watch.newest.flags) if watch.mat.propagate else None
         stalled = rate == 0
-        for name, words in zip(_LOAD, load_words(picture, known, self.look.shown), strict=True):
+        for name, words in zip(
+            _LOAD, load_words(picture, watch.newest.flags, known, self.look.shown), strict=True
+        ):
             show(name, "unknown" if stalled else words)
         show("Frame rate", figure(rate, "frames/s", 0), stalled)
         show("Lost frames", f"{watch.newest.lost_frames:,}", watch.newest.lost_frames > 0)
         cells, flags = watch.saturation()
-        cause = "clipped: lower the gain" if Flag.CLIPPED in flags else "above the calibration"
+        cause = "clipped: lower the gain" if Flag.CLIPPED in flags else "above the calibrated range"
         show("Saturation", f"{cells} {cause}" if cells else "none", cells > 0)

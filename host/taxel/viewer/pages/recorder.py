@@ -43,8 +43,8 @@ class Recorder(QWidget):
         self.rate.activated.connect(lambda: self._change_to(fps=self.rate.currentData()))
 
         form = QFormLayout()
-        form.addRow("&Code", self.code)
-        form.addRow("&Notes", self.notes)
+        form.addRow("Code", self.code)
+        form.addRow("Notes", self.notes)
         options = QFormLayout()
         options.addRow(self.on_contact, self.contact_n)
         options.addRow(self.timed, self.seconds)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QPlainTextEdit
 from taxel.viewer.desk import Desk
 from taxel.viewer.look import LookBar
 from taxel.viewer.review.panel import Panel
+from taxel.viewer.review.reading_dialog import without_flags
 from taxel.viewer.review.reviewed import Reviewed
 from taxel.viewer.review.shelf import Shelf
 from taxel.viewer.widgets import Choice, button, row
@@ -26,13 +27,14 @@ class DetailsPanel(Panel):
             "Sensor, calibration and units…", lambda: reread(shelf.items[self.which.currentIndex()])
         )
         form = QFormLayout(self)
-        form.addRow("&Code", row(self.code, self.which))
-        form.addRow("&Notes", self.notes)
+        form.addRow("Code", row(self.code, self.which))
+        form.addRow("Notes", self.notes)
         form.addRow("File", self.facts)
         form.addRow("", self.reread)
         self._typed = QTimer(self, singleShot=True, interval=_SAVE_MS)
         self._typed.timeout.connect(self._save)
         self._unsaved = False
+        self.code.setAccessibleName("Code")
         self.code.textEdited.connect(self._note_typing)
         self.notes.textChanged.connect(self._note_typing)
         self.which.activated.connect(self._turn_to)
@@ -67,7 +69,7 @@ class DetailsPanel(Panel):
         facts = [
             f"{len(recording):,} frames{rate}, {recording.lost_frames:,} lost.",
             "{} × {} cells of {:g} × {:g} mm.".format(*recording.shape, *recording.pitch_mm),
-            *recording.notes,
+            *map(without_flags, recording.notes),
             str(item.path),
         ]
         self.facts.setPlainText("\n".join(facts))

@@ -11,7 +11,7 @@ from taxel.analysis.summary import flag_advice
 from taxel.recording import Flag
 from taxel.viewer.desk import Desk
 from taxel.viewer.dialogs import CALIBRATIONS, ask_open
-from taxel.viewer.notices import Remedies
+from taxel.viewer.notices import Notices, Remedies
 from taxel.viewer.review.reading_dialog import ReadingDialog, can_be_told
 from taxel.viewer.review.reviewed import Reviewed
 from taxel.viewer.review.shelf import Shelf
@@ -20,6 +20,8 @@ from taxel.viewer.review.shelf import Shelf
 class Opening:
     def __init__(self, page: QWidget, desk: Desk, shelf: Shelf) -> None:
         self._page, self._desk, self._shelf = page, desk, shelf
+        self.advice = Notices()
+        """On the open recordings, and so shown only with them."""
 
     def choose(self) -> None:
         if path := ask_open(self._page, "Open a recording", self._folder()):
@@ -96,10 +98,10 @@ class Opening:
         dialog.open()
 
     def _advise(self) -> None:
-        notices = self._desk.notices
+        notices = self.advice
         for letter in "AB":
             notices.withdraw(f"recording {letter}")
-        notices.withdraw("news")
+        self._desk.notices.withdraw("news")
         for letter, item in zip("AB", self._shelf.items, strict=False):
             # These two are part of every measurement with such a calibration, and the maps mark them.
             faults = item.album.overview.flags_seen & ~int(Flag.BELOW_ONSET | Flag.FILLED)

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QSplitter, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from taxel.analysis.contact import mean_while_loaded
 from taxel.arrays import Floats
-from taxel.report.picture import highest
+from taxel.report.picture import Picture, highest
 from taxel.viewer.desk import Desk
 from taxel.viewer.look import FIXED, FOLLOWING, WHOLE, LookBar
 from taxel.viewer.plots import INK, Curve, Traces
@@ -26,9 +26,10 @@ from taxel.viewer.review.shelf import Shelf
 from taxel.viewer.review.steps import StepsPanel
 from taxel.viewer.review.transport import Transport
 from taxel.viewer.review.tyre import TyrePanel
-from taxel.viewer.widgets import Choice, action, button, centred, column, label, panel, row, steady_label, tip
+from taxel.viewer.widgets import Choice, action, button, centred, column, label, panel, row, steady_label
 
 FRAME, PEAK, MEAN = "Frame", "Peak", "Mean"
+CONTACT, MAT, STEP = "Loaded part", "Whole mat", "Chosen step"
 _FIGURES_MS = 100
 
 
@@ -39,12 +40,10 @@ class ReviewPage(QStackedWidget):
         self.opening = Opening(self, desk, self.shelf)
         self.look = LookBar(desk.preferences, "review", (WHOLE, FIXED, FOLLOWING))
         self.map = Choice("One frame, or each cell's peak or mean", (FRAME, PEAK, MEAN))
-        self.zoom = QCheckBox("Zoom")
-        self.zoom.setChecked(True)
-        desk.preferences.bind("zoom", self.zoom)
-        self.zoom.setToolTip(tip("Show only the part of the mat that was loaded"))
+        self.zoom = desk.preferences.bind("zoom", Choice("How much of the mat", (CONTACT, MAT, STEP)))
         self.panes, self.traces, self.transport = (Pane(), Pane()), Traces(), Transport(self.menu)
         self.pointer = steady_label()
+        self.pointer.setIndent(8)
         self._maps = panel(row(*self.panes))
 
         shared = desk, self.shelf, self.look
@@ -72,7 +71,7 @@ class ReviewPage(QStackedWidget):
         self.steps.chosen.connect(self.transport.go_near)
         self.transport.moved.connect(self._show_frame)
         self.map.currentTextChanged.connect(self._change_map)
-        self.zoom.toggled.connect(self._draw)
+        self.zoom.currentTextChanged.connect(self._draw)
         self.tabs.currentChanged.connect(self._annotate)
         for signal in (self.look.changed, self.shelf.amended):
             signal.connect(self._annotate)
@@ -103,9 +102,9 @@ class ReviewPage(QStackedWidget):
         halves.addWidget(side)
         halves.setStretchFactor(0, 1)
         halves.setSizes([930, 430])
-        whole = column(panel(bar, 6), halves, self.transport)
+        whole = column(self.opening.advice, panel(bar, 6), halves, self.transport)
         whole.setSpacing(0)
-        whole.setStretch(1, 1)
+        whole.setStretch(2, 1)
         return panel(whole)
 
     def _fill_menu(self) -> None:
@@ -207,10 +206,7 @@ class ReviewPage(QStackedWidget):
         )
         if len(items) > 1 and look.view not in ("2D", "3D"):
             look = replace(look, view="2D")  # four maps would be too small to read
-        parts = [
-            each.picture.part(*item.loaded_part) if self.zoom.isChecked() else each.picture
-            for item, each in zip(items, shown, strict=True)
-        ]
+        parts = [self._zoomed(item, each.picture) for item, each in zip(items, shown, strict=True)]
         for pane, each, part, other in zip(self.panes, shown, parts, parts[::-1], strict=False):
             pane.show_picture(each, part, look, other.sheet)
         self.traces.show_cursor(time_s)
@@ -220,6 +216,12 @@ class ReviewPage(QStackedWidget):
             self._show_figures()
         elif not self._figures_due.isActive():
             self._figures_due.start()
+
+    def _zoomed(self, item: Reviewed, picture: Picture) -> Picture:
+        zoom = self.zoom.currentText()
+        return (
+            picture if zoom == MAT else picture.part(*((zoom == STEP and item.step_part) or item.loaded_part))
+        )
 
     def _show_figures(self) -> None:
         for pane in self.panes[: len(self.shelf.items)]:

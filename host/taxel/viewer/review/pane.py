@@ -34,7 +34,7 @@ class Pane(QFrame):
     def show_figures(self, unit: ShownUnit) -> None:
         if not (shown := self.shown):
             return
-        force, peak, centre = load_words(shown.picture, shown.known, unit)
+        force, peak, centre = load_words(shown.picture, shown.flags, shown.known, unit)
         # The cells of a map of all frames never bore their loads together.
         self.figures.setText(f"Highest {peak}" if shown.frame is None else f"Force {force},  peak {peak}")
         self.figures.setToolTip(f"Centre of pressure: {centre}" if shown.frame is not None else "")

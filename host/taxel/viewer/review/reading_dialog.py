@@ -12,12 +12,18 @@ from taxel.viewer.dialogs import CALIBRATIONS, ask_open
 from taxel.viewer.widgets import Choice, button, column, label, number, row
 
 _AS_STATED = "as the file states"
-_FLAGS = {"--pitch-mm": "Pitch", "--unit": "Unit", "--fps": "Rate", "--sensor": "Sensor"}
+_FLAGS = {"--pitch-mm": "pitch", "--unit": "unit", "--fps": "rate", "--sensor": "sensor"}
 
 
 def can_be_told(problem: str) -> bool:
     """Whether a reader's refusal asks for something that this dialog takes."""
     return any(flag in problem for flag in _FLAGS)
+
+
+def without_flags(text: str) -> str:
+    """A reader's words, with this dialog's fields in place of the command line's options."""
+    text = re.sub(r", such as --.*\.$", ".", text)
+    return re.sub("|".join(_FLAGS), lambda flag: f"the {_FLAGS[flag[0]]} setting", text)
 
 
 class ReadingDialog(QDialog):
@@ -58,9 +64,8 @@ class ReadingDialog(QDialog):
         )
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        words = re.sub("|".join(_FLAGS), lambda flag: _FLAGS[flag[0]], problem)
-        hint = "What the file states wins. A calibration applies only to Taxel's own .mcap recordings."
-        self.setLayout(column(label(words or hint, wrap=True), form, buttons))
+        hint = "What the file states wins. Only an .mcap recording takes a calibration."
+        self.setLayout(column(label(without_flags(problem) or hint, wrap=True), form, buttons))
         self.setMinimumWidth(520)
 
     def reading(self) -> dict[str, Any]:

@@ -51,13 +51,7 @@ class ReportDialog(QDialog, Generic[Field]):
         if not any(path.resolve() == listed.resolve() for listed, *_ in self.files):
             self.files.append((path, reading, field := self._field()))
             self.table.append([path.name, ""])
-            self.table.setCellWidget(len(self.files) - 1, 1, field)
-
-    def _add_open(self, items: Sequence[Reviewed]) -> None:
-        for item in items:
-            # Both of a pair of insoles go into the report, whichever is on the screen.
-            pair = len(item.recording.sensors) == 2 and isinstance(self, GaitDialog)
-            self.add(item.path, {**item.reading, "sensor": None} if pair else item.reading)
+            self.table.place(len(self.files) - 1, 1, field)
 
     def _ask(self) -> None:
         for path in ask_open_many(self, "Add recordings", self.files[0][0].parent):
@@ -78,7 +72,12 @@ class GaitDialog(ReportDialog[Choice]):
         self.threshold = threshold
         threshold.setValue(preferences.get("threshold_kpa", 200.0))
         self.accepted.connect(lambda: preferences.set("threshold_kpa", threshold.value()))
-        self._add_open(items)
+        for item in items:
+            # Both of a pair of insoles go into the report, whichever is on the screen.
+            pair = len(item.recording.sensors) == 2
+            self.add(item.path, {**item.reading, "sensor": None} if pair else item.reading)
+        for *_, visit in self.files[1:]:
+            visit.setCurrentText(_BEFORE)
 
     def work(self) -> Work:
         files = [(path, reading, field.currentText()) for path, reading, field in self.files]
@@ -104,7 +103,8 @@ class TyreDialog(ReportDialog[QDoubleSpinBox]):
         )
         super().__init__(parent, "Tyre report", hint, "Inflation", row())
         self._travel_deg = travel_deg
-        self._add_open(items)
+        for item in items:
+            self.add(item.path, item.reading)
 
     def work(self) -> Work:
         runs = [

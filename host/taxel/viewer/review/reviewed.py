@@ -65,6 +65,7 @@ class Reviewed:
         loaded = overview.contact.force > NEGLIGIBLE * highest(overview.contact.force)
         self.contact_s = float(recording.time_s[np.argmax(loaded)])
         self.loaded_part = loaded_part(overview.peak_map, recording.pitch_mm, _MARGIN_MM)
+        self.step_part: tuple[slice, slice] | None = None
         self.peaks = self._summary(self.album.peak(), overview.peak_flags)
         self.means: Shown | None = None
         self.shift_s = 0.0

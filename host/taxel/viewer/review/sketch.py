@@ -98,6 +98,8 @@ class Sketch(QObject):
         draft = [Figure(self._tool(np.array(self._passed)))] if self._tool and self._passed else []
         for figure in (*self._figures, *draft):
             points = self._view.points(figure.corners_mm)
+            if not points:
+                continue
             # An edge of the opposite shade shows it on every colour.
             for colour, width in ((_contrast(figure.colour), 4), (figure.colour, 2)):
                 page.setPen(QPen(QColor(colour), width, j=Qt.PenJoinStyle.RoundJoin))

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Signal
 
+from taxel.analysis.areas import part_around
 from taxel.analysis.gait import Gait, Step
 from taxel.analysis.gait.results import Side
 from taxel.recording import Progress
@@ -22,6 +23,7 @@ from taxel.viewer.widgets import Choice, Table, button, column, label, row, tip
 
 _SIDES: dict[str, Side] = {"Left": "left", "Right": "right"}
 _AS_FOUND = "As found"
+_ROUND_THE_PATH_MM = 65
 _MOST_NAMED = 8  # a treadmill's would lie on top of each other
 
 
@@ -45,9 +47,11 @@ class StepsPanel(Panel):
         named = []
         for place, (owner, index, step) in enumerate(self._rows):
             if owner is item and (len(self._rows) <= _MOST_NAMED or place == self.table.currentRow()):
-                # Halfway along the path lies the arch, where a name hides least.
+                # Halfway along the path lies the arch, where a name hides least. A belt carries the foot on.
                 path_mm = step.curves.centre_mat_mm
                 centre_mm = (np.nanmin(path_mm, axis=0) + np.nanmax(path_mm, axis=0)) / 2
+                if self.gaits[item].kind == "treadmill":
+                    centre_mm = path_mm[np.nanargmax(step.curves.force)]
                 named.append(Figure(centre_mm[None], f"{index + 1} {(step.side or '')[:1].upper()}".strip()))
         return named
 
@@ -90,7 +94,7 @@ class StepsPanel(Panel):
             [
                 [
                     f"{letter(item)}{index + 1}" + " partial" * step.partial,
-                    "" if step.is_foot else "no foot",
+                    "" if step.is_foot else "unknown" if step.partial else "no foot",
                     number(step.start_s + item.shift_s, 2),
                     number(step.contact_time_s, 2),
                     shown.digits(float(step.footprint.peak.max())) + "+" * step.saturated,
@@ -103,8 +107,10 @@ class StepsPanel(Panel):
             self.table.cell(place, 0).setToolTip(tip(step.partial_reason or ""))
             self.table.cell(place, 4).setToolTip("Saturated: the true peak may be higher" * step.saturated)
             if step.is_foot:
-                self.table.setCellWidget(place, 1, self._side_choice(item, index, step))
-        self.summary.setText("\n".join(letter(item) + _in_brief(gait) for item, gait in self.gaits.items()))
+                self.table.place(place, 1, self._side_choice(item, index, step))
+        self.summary.setText(
+            "\n".join(letter(item).replace(" ", ": ") + _in_brief(gait) for item, gait in self.gaits.items())
+        )
 
     def _side_choice(self, item: Reviewed, index: int, step: Step) -> Choice:
         choice = Choice("Side. One that you have corrected is bold.", _SIDES)
@@ -126,6 +132,8 @@ class StepsPanel(Panel):
     def _choose(self, place: int) -> None:
         if 0 <= place < len(self._rows):
             item, _, step = self._rows[place]
+            shape, pitch_mm = item.recording.shape, item.recording.pitch_mm
+            item.step_part = part_around(step.curves.centre_mat_mm, shape, pitch_mm, _ROUND_THE_PATH_MM)
             self.chosen.emit(float(step.curves.time_s[np.nanargmax(step.curves.force)]) + item.shift_s)
             self.changed.emit()
 
