@@ -5,10 +5,13 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 NPM := $(shell npm --version 2>/dev/null)
 EMULATOR := .venv/installed-emulator
 
-.PHONY: demo test lint oracles bench hardware
+.PHONY: demo view test lint oracles bench hardware
 
 demo: .venv/installed
 	$(BIN)/taxel demo
+
+view: .venv/installed
+	$(BIN)/taxel view
 
 test: .venv/installed-dev $(if $(NPM),$(EMULATOR))
 	$(BIN)/python -m pytest -n 2
@@ -16,7 +19,7 @@ test: .venv/installed-dev $(if $(NPM),$(EMULATOR))
 oracles: .venv/installed-oracles
 	$(BIN)/python -m pytest -n 2 tests/oracles
 
-# All of them take about a quarter of an hour and 10 GB of disk. For fewer: make bench ONLY="chain record"
+# All of them take about half an hour and 10 GB of disk. For fewer: make bench ONLY="chain record"
 bench: .venv/installed-oracles
 	$(BIN)/python -m tests.bench $(ONLY)
 
