@@ -1,6 +1,6 @@
 """How well a calibration with the suggested weights measures the built-in scenes.
 
-`python -m tests.sensor.weights` prints the table in docs/mat.md.
+`python -m tests.sensor.weights` prints the tables in docs/mat.md.
 """
 
 from functools import cache
@@ -9,8 +9,11 @@ import numpy as np
 
 from taxel.errors import InputError
 from taxel.sensor.chain import Chain
+from taxel.sensor.equalising import equalise
 from taxel.sensor.known_loads import SUGGESTED_LOADS, empty_mat, known_load
+from taxel.sensor.rescaling import rescaled
 from taxel.sensor.scan import Scan
+from taxel.sensor.steady_loads import steady_loads
 from taxel.sensor.uncertainty import propagation_for
 from taxel.sensor.weights_fitting import fit_weights
 from taxel.simulation.electronics import Electronics
@@ -69,6 +72,14 @@ class Trial:
                     raise
                 loads.remove(named[0])
 
+    def finished(self, calibration):
+        """After the bladder, and then someone of 75 kg who stands for four seconds."""
+        loads = steady_loads("bladder", self.scan, self._resting("uniform"), calibration)
+        even = equalise(calibration, loads).calibration
+        found, _ = Chain(self.scan, even).process(self.play("stand", 5, 20)[1])
+        measured_n = found.sum(axis=(1, 2)).mean() * np.prod(self.scan.pitch_mm) / 1000
+        return rescaled(even, 75 * 9.80665, float(measured_n), "N", 0.01)
+
     def errors(self, calibration, scene):
         """In per cent. Frames above 50 N and cells above 5 kPa count, if they have an interval."""
         truth, counts = self.play(scene, *SCENES[scene])
@@ -110,3 +121,11 @@ if __name__ == "__main__":
             ]
             span = f"{calibration.onset_kpa:.0f} to {calibration.curve[-1][1]:.0f}"
             print(f"| `{material}` | {board} | {len(fit.loads)} | {span} | {' | '.join(columns)} |")
+    print()
+    for board in BOARDS:
+        trials = [Trial(board, "realistic", seed) for seed in range(5)]
+        first = [trial.fit().calibration for trial in trials]
+        for steps, made in (("weights", first), ("all three", list(map(Trial.finished, trials, first)))):
+            found = [trial.errors(one, s) for trial, one in zip(trials, made, strict=True) for s in SCENES]
+            spans = [sorted(one[key] for one in found) for key in ("force", "peak")]
+            print(f"| {board} | {steps} |", *(f"{span[0]:+z.0f} to {span[-1]:+z.0f} |" for span in spans))

@@ -7,20 +7,25 @@ from taxel.analysis.checks import Assessment, History
 from taxel.report.document import Document
 from taxel.report.plots import BLUE, GREY, ORANGE, RED
 from taxel.report.stability import add_charts, add_smoother
+from taxel.report.wording import without_options
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_HEADLINES = {"keep": "Keep the calibration.", "check again": "Check again.", "recalibrate": "Recalibrate."}
+HEADLINES = {"keep": "Keep the calibration.", "check again": "Check again.", "recalibrate": "Recalibrate."}
 _MOST_LISTED = 20
 
 
-def checks_document(history: History, result: Assessment, name: str, *, charts: bool = True) -> Document:
+def checks_document(
+    history: History, result: Assessment, name: str, *, charts: bool = True, commands: bool = True
+) -> Document:
+    """Without `commands`, it is for a reader who has no terminal."""
     series = result.series
     document = Document("Checks against a known weight", name + (" (simulated)" if history.simulated else ""))
     remedy = " Run `taxel rescale` on a fresh recording, after `taxel equalise` if the mat has worn unevenly."
+    remedy = remedy if commands else without_options(remedy)
     document.paragraph(
-        f"{_HEADLINES[result.advice]} {result.reason}{remedy if result.advice == 'recalibrate' else ''}"
+        f"{HEADLINES[result.advice]} {result.reason}{remedy if result.advice == 'recalibrate' else ''}"
     )
     if not series:
         return document

@@ -1,24 +1,9 @@
 """The report on a mat's health."""
 
-import re
-
 from taxel.report.document import Document
+from taxel.report.wording import without_options
 from taxel.sensor.health import Health
 from taxel.sensor.scan import Scan
-
-_WORDS = {
-    r"--gain": "gain",
-    r"--fps": "the frame rate",
-    r"with --seconds (\d+) and": r"for \1 s with",
-    r"the doctor runs": "the check runs",
-}
-
-
-def without_options(advice: str) -> str:
-    """Advice that was worded for the command line, for a reader who has none."""
-    for option, words in _WORDS.items():
-        advice = re.sub(option, words, advice)
-    return advice
 
 
 def health_document(health: Health, scan: Scan, frames: int, name: str) -> Document:

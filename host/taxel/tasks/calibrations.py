@@ -1,6 +1,7 @@
 """Writing a calibration without costing the user a file."""
 
-from collections.abc import Iterable
+import shutil
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,3 +27,23 @@ def save_calibration(calibration: Calibration, output: Path, recordings: Iterabl
     check_destination(output, recordings, force=True)
     with replacing(output) as draft:
         calibration.save(draft)
+
+
+def save_with_recordings(calibration: Calibration, output: Path, recordings: Mapping[str, Path]) -> Path:
+    """Returns the new folder beside it, where each recording is copied under its key. Nothing is replaced."""
+    check_output(output, force=False)
+    folder = output.with_name(f"{output.stem}_recordings")
+    try:
+        folder.mkdir()
+        try:
+            for name, path in recordings.items():
+                shutil.copyfile(path, folder / f"{name}{path.suffix}")
+            save_calibration(calibration, output)
+        except BaseException:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be written: {error.strerror}. Free some space, or choose another folder."
+        ) from error
+    return folder

@@ -25,8 +25,10 @@ class Checked:
     """False if the recording was in the history already."""
     notes: tuple[str, ...]
 
-    def document(self, *, charts: bool = True) -> Document:
-        return checks_document(self.history, self.assessment, self.history_path.name, charts=charts)
+    def document(self, *, charts: bool = True, commands: bool = True) -> Document:
+        return checks_document(
+            self.history, self.assessment, self.history_path.name, charts=charts, commands=commands
+        )
 
 
 def check(

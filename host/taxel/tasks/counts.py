@@ -29,6 +29,17 @@ def open_counts(path: Path) -> CountsFile:
     return CountsFile(path, verify=True)
 
 
+def seconds_in(path: Path) -> float:
+    """With its lost frames."""
+    stored = CountsFile(path)
+    return stored.scanned / stored.scan.fps
+
+
+def part_of(progress: Progress | None, index: int, parts: int) -> Progress | None:
+    """For one of several recordings that are read in turn."""
+    return progress and (lambda done, total: progress(index * total + done, parts * total))
+
+
 def readable_counts(
     stored: CountsFile, progress: Progress | None = None, frames: int | None = None
 ) -> Iterator[tuple[int, Counts]]:

@@ -3,17 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from taxel.errors import InputError
 from taxel.recording import Progress
 from taxel.report.document import Document
 from taxel.report.health import health_document
-from taxel.sensor.health import Health, diagnose
+from taxel.sensor.health import Finding, Health, Unjudged, diagnose
 from taxel.sensor.health_evidence import Evidence
 from taxel.sensor.scan import Scan
+from taxel.storage.history import mat_of
 from taxel.storage.mcap_counts import CountsFile
 from taxel.storage.reading import read
-from taxel.tasks.counts import is_mcap, readable_counts
+from taxel.tasks.counts import is_mcap, open_counts, part_of, readable_counts
+
+Verdict = TypeVar("Verdict", bound=Finding | Unjudged)
 
 
 @dataclass(frozen=True)
@@ -43,3 +47,34 @@ def examine(path: Path, progress: Progress | None = None, *, seconds: float | No
     for _, counts in readable_counts(stored, progress, int(stored.numbers.searchsorted(scanned))):
         evidence.add(counts)
     return Examination.of(evidence, scanned - evidence.frames)
+
+
+def examine_pair(empty: Path, pressed: Path, progress: Progress | None = None) -> Examination:
+    """Of the empty mat, and then of pressing on it.
+
+    Drift is judged on the empty mat alone, since a load on all of it can pass for drift as it comes and goes.
+    """
+    first, second = open_counts(empty), open_counts(pressed)
+    if _manner(first) != _manner(second):
+        raise InputError("The mat, its gain or its frame rate changed part-way. Start over.")
+    evidence, healths = Evidence(first.header["device"], first.header["settings"]), []
+    scanned = 0
+    for index, stored in enumerate((first, second)):
+        for _, counts in readable_counts(stored, part_of(progress, index, 2)):
+            evidence.add(counts)
+        scanned += stored.scanned
+        healths.append(diagnose(evidence, scanned - evidence.frames))
+    resting, whole = healths
+    # A layer that passes nothing unloaded has no verdict on drift until it is pressed.
+    drift = whole if any(one.kind == "all_zero" for one in resting.findings) else resting
+    health = Health(_with_drift(whole.findings, drift.findings), _with_drift(whole.unjudged, drift.unjudged))
+    return Examination(health, evidence.scan, evidence.frames, scanned - evidence.frames)
+
+
+def _with_drift(results: Sequence[Verdict], others: Sequence[Verdict]) -> tuple[Verdict, ...]:
+    return (*(one for one in results if one.kind != "drift"), *(one for one in others if one.kind == "drift"))
+
+
+def _manner(stored: CountsFile) -> object:
+    settings = stored.header["settings"]
+    return mat_of(stored), stored.scan.fps, settings["window"], settings["siemens_per_count"]
