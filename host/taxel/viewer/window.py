@@ -11,6 +11,9 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QMenu, QMessage
 
 from taxel.report.shown_unit import PRESSURE_UNITS
 from taxel.viewer.desk import Desk
+from taxel.viewer.guides.calibrate import GUIDES
+from taxel.viewer.guides.health import HealthGuide
+from taxel.viewer.guides.page import GuidedPage
 from taxel.viewer.look import VIEWS
 from taxel.viewer.pages.live import LivePage
 from taxel.viewer.pages.start import StartPage
@@ -33,6 +36,8 @@ class Window(QMainWindow):
         self.review = ReviewPage(desk)
         self.start, self.live = StartPage(desk, self.review.opening.choose), LivePage(desk)
         self.pages = {"Start": self.start, "Live": self.live, "Review": self.review}
+        self.calibrate, self.health = GuidedPage(desk, GUIDES), GuidedPage(desk, [HealthGuide])
+        self.pages |= {"Calibrate": self.calibrate, "Health check": self.health}
         self.tabs, self._stack = QTabBar(drawBase=False, expanding=False), QStackedWidget()
         self.tabs.setObjectName("pages")
         for title, page in self.pages.items():
@@ -86,6 +91,8 @@ class Window(QMainWindow):
         desk.connection.close()
         self.review.shelf.saving.emit()
         desk.jobs.finish()
+        for page in (self.calibrate, self.health):
+            page.bench.close()
         desk.preferences.save()
         self.closed.emit()
 

@@ -1,0 +1,1 @@
+"""Pages that lead through a job on the mat, one instruction at a time."""
