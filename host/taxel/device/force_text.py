@@ -2,9 +2,10 @@
 
 import re
 
-_GRAVITY = 9.80665
-_POUND_N = 0.45359237 * _GRAVITY
-_MASSES = {"g": _GRAVITY / 1000, "kg": _GRAVITY, "lb": _POUND_N, "oz": _POUND_N / 16}
+from taxel.sensor.gravity import STANDARD_GRAVITY
+
+_POUND_N = 0.45359237 * STANDARD_GRAVITY
+_MASSES = {"g": STANDARD_GRAVITY / 1000, "kg": STANDARD_GRAVITY, "lb": _POUND_N, "oz": _POUND_N / 16}
 NEWTONS_PER = {"n": 1.0, "mn": 1e-3, "cn": 1e-2, "kn": 1e3, "lbs": _POUND_N, **_MASSES}
 NEWTONS_PER |= {f"{unit}f": newtons for unit, newtons in _MASSES.items()}
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from taxel.errors import InputError
+from taxel.sensor.gravity import STANDARD_GRAVITY
 from taxel.storage.table import Table
 
 # Of each kind, the first that a log has is used.
@@ -25,10 +26,10 @@ COLUMNS = {
     "neighbour": ("neighbor", "neighbour resistance", "neighbor resistance"),
 }
 
-_GRAVITY = 9.80665
-_POUND_N = 0.45359237 * _GRAVITY
+_POUND_N = 0.45359237 * STANDARD_GRAVITY
 _NEWTONS = {"N": 1, "mN": 1e-3, "cN": 1e-2, "kN": 1e3, "lb": _POUND_N, "lbs": _POUND_N, "lbf": _POUND_N}
-_NEWTONS |= {"g": _GRAVITY / 1000, "gf": _GRAVITY / 1000, "kg": _GRAVITY, "kgf": _GRAVITY}
+_NEWTONS |= dict.fromkeys(("g", "gf"), STANDARD_GRAVITY / 1000)
+_NEWTONS |= dict.fromkeys(("kg", "kgf"), STANDARD_GRAVITY)
 _OHMS = {"ohm": 1.0, "kohm": 1e3, "Mohm": 1e6}
 _KPA = {"kPa": 1, "Pa": 1e-3, "hPa": 0.1, "MPa": 1e3, "bar": 100, "mbar": 0.1, "psi": 6.894757}
 _KPA |= {"mmHg": 0.1333224, "N/cm2": 10, "N/mm2": 1e3}

@@ -2,6 +2,8 @@
 
 import re
 
+from taxel.sensor.gravity import STANDARD_GRAVITY
+
 _KILOPASCALS = {
     "pa": 1e-3,
     "hpa": 0.1,
@@ -39,8 +41,8 @@ _MILLIMETRES = {
 }
 _NEWTONS = {
     **dict.fromkeys(("n", "newton"), 1.0),
-    **dict.fromkeys(("kg", "kgf", "kilogram"), 9.80665),
-    **dict.fromkeys(("g", "gf", "gram"), 9.80665e-3),
+    **dict.fromkeys(("kg", "kgf", "kilogram"), STANDARD_GRAVITY),
+    **dict.fromkeys(("g", "gf", "gram"), STANDARD_GRAVITY / 1000),
     **dict.fromkeys(("lb", "lbf", "pound"), 4.448222),
     "kn": 1e3,
 }
