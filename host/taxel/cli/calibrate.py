@@ -96,11 +96,11 @@ def calibrate(
 
 
 def _check_outputs(file: Path, output: Path, report: Path | None, force: bool) -> None:
-    from taxel.storage.files import check_output
+    from taxel.storage.files import check_output, is_among
 
     if output.suffix.lower() != ".json":
         raise InputError(f"{output}: a calibration's name must end in .json. For a report, give --report.")
-    if output.exists() and file.exists() and output.samefile(file):
+    if is_among(output, [file]):
         raise InputError(f"{output} is also the log. Choose another name for the calibration.")
     check_output(output, force=force)
     check_report(report, [file])

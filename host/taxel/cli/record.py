@@ -64,7 +64,7 @@ def record(
 ) -> None:
     """Record a mat, or the simulator, to an MCAP file."""
     from taxel.capture import capture
-    from taxel.storage.files import check_output
+    from taxel.storage.files import check_output, is_among
 
     if not ports and source is None:
         raise InputError("Give either --port with a board's ports, or --simulate with a scene or file.")
@@ -75,7 +75,7 @@ def record(
     if out.suffix.lower() != ".mcap":
         raise InputError(f"{out}: a recording's name must end in .mcap. `taxel export` makes other formats.")
     check_output(out, force=force)
-    if source and out.exists() and Path(source).exists() and out.samefile(source):
+    if source and is_among(out, [Path(source)]):
         raise InputError(f"{out} is the file being played. Record to another name.")
     trigger = _trigger(on_contact, contact_n, pre_trigger)
 

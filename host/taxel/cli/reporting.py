@@ -44,25 +44,25 @@ def table_options(command: Callable[..., None]) -> Callable[..., None]:
 def check_report(out: Path | None, inputs: Iterable[Path] = ()) -> None:
     """Refuse, before any work, a report that could not be written. An earlier report is replaced."""
     from taxel.report.document import check_report_name
-    from taxel.storage.files import check_output
+    from taxel.storage.files import check_output, is_among
 
     if out is None:
         return
     check_report_name(out)
     check_output(out, force=True)
-    if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
+    if is_among(out, inputs):
         raise InputError(f"{out} is also the input. Choose another name for the report.")
 
 
 def check_table(path: Path | None, force: bool, inputs: Iterable[Path] = ()) -> None:
     """Likewise for a table. Replacing one needs --force, because users' own data has just such a name."""
-    from taxel.storage.files import check_output
+    from taxel.storage.files import check_output, is_among
     from taxel.storage.table_writer import check_table_name
 
     if path is None:
         return
     check_table_name(path)
-    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+    if is_among(path, inputs):
         raise InputError(f"{path} is also an input. Choose another name.")
     check_output(path, force=force)
 

@@ -1,7 +1,7 @@
 """Creating output files without ever costing the user one."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -18,6 +18,11 @@ def check_output(path: Path, *, force: bool) -> None:
         raise InputError(f"{path}: there is no permission to write in {path.parent}. Choose another folder.")
     if path.exists() and not force:
         raise InputError(f"{path} already exists. Choose another name, or add --force to replace it.")
+
+
+def is_among(path: Path, others: Iterable[Path]) -> bool:
+    """Whether `path` is one of these files, under any name or link. False if it does not exist yet."""
+    return path.exists() and any(other.exists() and path.samefile(other) for other in others)
 
 
 @contextmanager

@@ -7,11 +7,12 @@ from taxel.analysis.progress import half
 from taxel.errors import InputError
 from taxel.recording import Progress, Recording
 from taxel.storage.export import check_ending, export
+from taxel.storage.files import is_among
 
 
 def check_export(source: Path, path: Path) -> None:
     """Refuse, before a long file is read, a name of no format, or that of the file being exported."""
-    if source.is_file() and path.exists() and path.samefile(source):
+    if source.is_file() and is_among(path, [source]):
         raise InputError(f"{path} is the file being exported. Choose another name for the output.")
     check_ending(path, ".gif")
 

@@ -101,9 +101,9 @@ def compare(
 
 
 def _check_scores(scores: Path, file: Path, force: bool) -> None:
-    from taxel.storage.files import check_output
+    from taxel.storage.files import check_output, is_among
 
-    if scores.exists() and file.exists() and scores.samefile(file):
+    if is_among(scores, [file]):
         raise InputError(f"{scores} is also the input. Choose another name for the scores.")
     check_output(scores, force=force)  # it could be a table of results, which cannot be made again
 
