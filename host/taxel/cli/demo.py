@@ -1,6 +1,5 @@
 """`taxel demo`."""
 
-from itertools import count
 from pathlib import Path
 
 import click
@@ -10,6 +9,7 @@ from taxel.cli.info import print_info
 from taxel.cli.live import on_interrupt, open_mat
 from taxel.cli.view import open_target
 from taxel.errors import InputError
+from taxel.storage.files import first_free
 
 _SECONDS = 3
 _SECONDS_IN_WINDOW = 12
@@ -35,7 +35,7 @@ def demo(out: Path, no_window: bool) -> None:
     problem = None if no_window else window_problem()
     if problem:
         say(f"No live view: {problem}")
-    path = _free_name(out)
+    path = first_free(lambda number: out / ("walk.mcap" if number == 1 else f"walk{number}.mcap"))
     say("Recording a simulated walk on the virtual 128 x 128 platform.")
     _record(path, window=not (no_window or problem))
 
@@ -46,11 +46,6 @@ def demo(out: Path, no_window: bool) -> None:
         picture = path.with_name(f"{path.stem}-{name}.png")
         save_picture(recording, picture, three_d=name == "3d")
         click.echo(f"Wrote {picture}")
-
-
-def _free_name(folder: Path) -> Path:
-    paths = (folder / ("walk.mcap" if number == 1 else f"walk{number}.mcap") for number in count(1))
-    return next(path for path in paths if not path.exists())
 
 
 def _record(path: Path, *, window: bool) -> None:

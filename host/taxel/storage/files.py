@@ -1,8 +1,9 @@
 """Creating output files without ever costing the user one."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from taxel.errors import InputError
@@ -23,6 +24,11 @@ def check_output(path: Path, *, force: bool) -> None:
 def is_among(path: Path, others: Iterable[Path]) -> bool:
     """Whether `path` is one of these files, under any name or link. False if it does not exist yet."""
     return path.exists() and any(other.exists() and path.samefile(other) for other in others)
+
+
+def first_free(numbered: Callable[[int], Path]) -> Path:
+    """The first of `numbered(1)`, `numbered(2)` and so on that does not exist."""
+    return next(path for path in map(numbered, count(1)) if not path.exists())
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import itertools
 import json
 import math
 import zipfile
@@ -15,7 +14,7 @@ from typing import Any
 from taxel.analysis.gait.results import Side
 from taxel.errors import InputError, warn
 from taxel.storage import mcap_format, mcap_records
-from taxel.storage.files import replacing
+from taxel.storage.files import first_free, replacing
 
 _FORMAT, _VERSION = "taxel-marks", 1
 _SAMPLES, _SAMPLE_BYTES = 64, 1 << 16
@@ -82,8 +81,7 @@ def write_marks(path: Path, marks: Marks) -> None:
         _parse(json.loads(text))  # A file that cannot be read could never be replaced.
     except ValueError as error:
         raise InputError(f"The marks of {path} cannot be kept: {error}.") from error
-    names = (path.with_name(f"{path.name}.marks.old{number}.json") for number in itertools.count(1))
-    aside = next(name for name in names if not name.exists())
+    aside = first_free(lambda number: path.with_name(f"{path.name}.marks.old{number}.json"))
     with replacing(beside) as draft:
         # Half of a surrogate pair has no UTF-8, and its backslash escape is also JSON's.
         draft.write_bytes(f"{text}\n".encode(errors="backslashreplace"))
