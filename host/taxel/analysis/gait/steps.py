@@ -11,7 +11,7 @@ from taxel.analysis.gait.results import Curves, Footprint, Region, Side, Step
 from taxel.analysis.gait.samples import Sampler, Samples, unpack
 from taxel.analysis.polygons import cell_shares
 from taxel.arrays import Floats
-from taxel.recording import Flag
+from taxel.recording import SATURATED
 
 _STEADY_CENTRE = 0.02
 """Under this share of the peak force, a few cells throw the centre of pressure about."""
@@ -61,7 +61,7 @@ class StepMeter:
             peak = np.maximum.reduceat(holds[cells] * samples.value, starts)
             self._peak[part, frames] = np.maximum(self._peak[part, frames], peak)
         self._moments[frames] += np.add.reduceat((samples.mat_cell + 0.5) * samples.value[:, None], starts)
-        self._saturated |= bool((samples.flags & (Flag.CLIPPED | Flag.ABOVE_RANGE)).any())
+        self._saturated |= bool((samples.flags & SATURATED).any())
 
     def finish(self, duration_s: Floats, rolling: bool) -> Step:
         """The step on its own, and whole until shown otherwise."""

@@ -12,7 +12,7 @@ from taxel.analysis.tyre.outline import isolate
 from taxel.analysis.tyre.patch import Measures, Patch, Rib, measure_patch
 from taxel.analysis.tyre.tread import nearest_turn
 from taxel.arrays import Floats
-from taxel.recording import Flag, Progress, Recording, Unit
+from taxel.recording import SATURATED, Flag, Progress, Recording, Unit
 
 Figures = TypeVar("Figures", Measures, Rib)
 
@@ -82,7 +82,7 @@ def analyse_tyre(
                 ribs[index] = replace(rib, load_u_n=_finite(of_rib.force_n))
 
     flags = np.bitwise_or.reduce([recording.flags[index] * prints[index].touched for index in frames])
-    clipped_cells = int(np.count_nonzero(flags & (Flag.CLIPPED | Flag.ABOVE_RANGE)))
+    clipped_cells = int(np.count_nonzero(flags & SATURATED))
     cut = any(prints[index].cut for index in frames)
     stray_share = prints[frame].stray_share
     doubts = {
