@@ -11,6 +11,7 @@ from taxel.errors import InputError, warn
 from taxel.recording import Gap
 from taxel.storage.source import EXPORT_AGAIN, LARGEST_VALUE, Source
 from taxel.storage.text import parse_number, split_fields
+from taxel.storage.timing import gaps_in
 
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d+)?|[.,]\d+)(?:[eE][+-]?\d{1,2})?"
 BETWEEN = " \t,;:=\"'"
@@ -151,4 +152,4 @@ def skipped_frames(steps: Floats) -> tuple[int, tuple[Gap, ...]]:
     """From the steps between frame numbers: n if every nth frame was exported, and the gaps."""
     if len(steps) > 2 and (steps == steps[0]).all():
         return int(steps[0]), ()
-    return 1, tuple(Gap(int(n) + 1, int(steps[n]) - 1) for n in np.flatnonzero(steps > 1))
+    return 1, gaps_in(steps)

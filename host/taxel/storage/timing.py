@@ -32,4 +32,9 @@ def infer_timing(time_s: Floats) -> Timing:
     # The period's own error adds up over a long hole.
     if (np.abs(periods - whole) > _JITTER + 0.01 * (whole - 1)).any():
         return Timing(fps, regular=False)
-    return Timing(fps, tuple(Gap(int(n) + 1, int(whole[n]) - 1) for n in np.flatnonzero(whole > 1)))
+    return Timing(fps, gaps_in(whole))
+
+
+def gaps_in(steps: Floats) -> tuple[Gap, ...]:
+    """`steps` holds the whole periods from each frame to the next."""
+    return tuple(Gap(int(n) + 1, int(steps[n]) - 1) for n in np.flatnonzero(steps > 1))
