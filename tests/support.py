@@ -1,5 +1,6 @@
 """Helpers that tests of several packages share."""
 
+import json
 import os
 from pathlib import Path
 
@@ -21,6 +22,12 @@ def need(available, what):
     """Skip on a user's machine, and fail in CI, when a tool is missing."""
     if not available:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def figures(result):
+    """The JSON that a command printed on success."""
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout)
 
 
 def refusal(result):

@@ -10,7 +10,7 @@ import pytest
 
 import taxel
 from taxel.storage.mcap_reader import read_mcap
-from tests.support import refusal, shared
+from tests.support import figures, refusal, shared
 
 EMED_PEAK_N = 818.6
 
@@ -32,9 +32,7 @@ def contact_middle_mm(recording):
 @pytest.fixture
 def record(taxel_cli, tmp_path):
     def run(*options):
-        result = taxel_cli("record", tmp_path / "out.mcap", "--json", *options)
-        assert result.exit_code == 0, result.stderr
-        return json.loads(result.stdout)
+        return figures(taxel_cli("record", tmp_path / "out.mcap", "--json", *options))
 
     return run
 

@@ -1,9 +1,8 @@
 import csv
-import json
 
 import pytest
 
-from tests.support import ROOT, refusal, shared
+from tests.support import ROOT, figures, refusal, shared
 
 EXAMPLES = ROOT / "examples" / "metrology"
 
@@ -24,9 +23,7 @@ def run(taxel_cli, tmp_path):
 @pytest.fixture
 def scored(run):
     def scored(*args):
-        result = run(*args, "--json")
-        assert result.exit_code == 0, result.stderr
-        return json.loads(result.stdout)
+        return figures(run(*args, "--json"))
 
     return scored
 

@@ -1,6 +1,5 @@
 """Cell gains from uniform loads, judged by what the mat then reads."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +15,7 @@ from taxel.simulation.stand import calibrate_on_stand
 from taxel.simulation.tyre import tyre
 from taxel.simulation.virtual_board import BOARDS, VirtualBoard, grid_of
 from tests.mats import SPECKLED_INK, STARTER, block, write
-from tests.support import refusal, shared
+from tests.support import figures, refusal, shared
 from tests.virtual import calibration
 
 EMED_PEAK_N = 818.6
@@ -31,11 +30,6 @@ def equalise(taxel_cli, tmp_path):
         return taxel_cli("equalise", *arguments, *files, "--json")
 
     return run
-
-
-def figures(result):
-    assert result.exit_code == 0, result.stderr
-    return json.loads(result.stdout)
 
 
 def errors_at_200_kpa(folder, name, electronics=None):

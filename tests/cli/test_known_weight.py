@@ -1,6 +1,5 @@
 """`taxel rescale` and `taxel check`."""
 
-import json
 import shutil
 from dataclasses import replace
 
@@ -13,16 +12,11 @@ from taxel.simulation.electronics import Electronics
 from taxel.simulation.materials import DEFAULT_INK
 from taxel.storage.history import read_history
 from tests.mats import STARTER, block, write
-from tests.support import ROOT, refusal
+from tests.support import ROOT, figures, refusal
 from tests.virtual import calibration
 
 LOAD = block(30)  # 256 cm² at 30 kPa
 LOAD_N = 768
-
-
-def figures(result):
-    assert result.exit_code == 0, result.stderr
-    return json.loads(result.stdout)
 
 
 def record(path, loads=(LOAD,) * 20, sensitivity=1.0, **options):
