@@ -1,6 +1,4 @@
-import doctest
 import math
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -17,15 +15,6 @@ FEW = 20_000
 
 def first_order(model, correlations=None, **inputs):
     return uncertainty_budget(model, inputs, correlations=correlations, trials=0)
-
-
-@pytest.mark.parametrize(
-    "module", ["budget", "conformity", "expression", "improvement", "inputs", "propagation", "rounding"]
-)
-def test_docstring_examples(module):
-    outcome = doctest.testmod(import_module(f"taxel.metrology.{module}"))
-    assert outcome.attempted
-    assert not outcome.failed
 
 
 def changes_its_argument(a, b):

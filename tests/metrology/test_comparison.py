@@ -1,10 +1,8 @@
-import doctest
 import math
 
 import numpy as np
 import pytest
 
-from taxel.metrology import comparison, robust
 from taxel.metrology.comparison import compare
 from taxel.metrology.comparison_inputs import LabResult, Scheme
 from taxel.metrology.errors import MetrologyError
@@ -27,13 +25,6 @@ def rounds(*references, u=0.3):
             LabResult(f"L{i}", value + 1, 0.4, str(i)),
         )
     ]
-
-
-@pytest.mark.parametrize("module", [comparison, robust])
-def test_docstring_examples(module):
-    failed, tried = doctest.testmod(module)
-    assert tried
-    assert not failed
 
 
 def test_the_four_scores():

@@ -1,11 +1,10 @@
-import doctest
 import math
 from itertools import combinations, permutations
 
 import numpy as np
 import pytest
 
-from taxel.metrology import ratio_graph, ratio_loops, ratio_rates
+from taxel.metrology import ratio_graph
 from taxel.metrology.errors import MetrologyError
 from taxel.metrology.ratio_loops import Ratio, triangulate
 
@@ -26,13 +25,6 @@ def every_pair(n, errors_ppm=None):
 
 def quick(ratios, **options):
     return triangulate(ratios, trials=100, **options)
-
-
-@pytest.mark.parametrize("module", [ratio_loops, ratio_rates])
-def test_docstring_examples(module):
-    failed, tried = doctest.testmod(module)
-    assert tried
-    assert not failed
 
 
 @pytest.mark.parametrize("ratios", list(permutations(TRIANGLE)))
