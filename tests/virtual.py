@@ -1,6 +1,5 @@
 """Virtual boards with loads that the tests know."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,8 +7,6 @@ import numpy as np
 from taxel.simulation.materials import DEFAULT_INK
 from taxel.simulation.stand import calibrate_on_stand
 from taxel.simulation.virtual_board import BOARDS, VirtualBoard
-
-QUIET_INK = replace(DEFAULT_INK, noise=0)
 
 
 class Still:
