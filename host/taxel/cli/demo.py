@@ -9,7 +9,7 @@ from taxel.cli.info import print_info
 from taxel.cli.live import on_interrupt, open_mat
 from taxel.cli.view import open_target
 from taxel.errors import InputError
-from taxel.storage.files import first_free
+from taxel.storage.files import first_free, make_folder
 
 _SECONDS = 3
 _SECONDS_IN_WINDOW = 12
@@ -26,12 +26,7 @@ def demo(out: Path, no_window: bool) -> None:
     from taxel.viewer.display import window_problem
     from taxel.viewer.snapshot import save_picture
 
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"The folder {out} cannot be made: {error.strerror}. Choose another --out."
-        ) from error
+    make_folder(out, "Choose another --out.")
     problem = None if no_window else window_problem()
     if problem:
         say(f"No live view: {problem}")

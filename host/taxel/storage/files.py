@@ -31,6 +31,14 @@ def first_free(numbered: Callable[[int], Path]) -> Path:
     return next(path for path in map(numbered, count(1)) if not path.exists())
 
 
+def make_folder(folder: Path, remedy: str) -> None:
+    """With its parents, unless it exists. `remedy` is the sentence that ends a refusal."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder {folder} cannot be made: {error.strerror}. {remedy}") from error
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a path beside `path` to write to. It takes the place of `path` only if all goes well."""
