@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from taxel.errors import InputError
 from taxel.simulation.campaign import SimulatedSpecimen
 from taxel.simulation.stand import TIP_AREA_MM2
-from taxel.storage.files import check_output, replacing
+from taxel.storage.files import check_output, make_folder, replacing
 
 _LABEL = "# Taxel's simulated stand under a 4 mm tip. The material and its effects are made up."
 _LOG_HEADER = "time_s,specimen,cycle,direction,force_N,pressure_kPa,resistance_ohm,neighbour_ohm"
@@ -14,10 +13,7 @@ _LOG_HEADER = "time_s,specimen,cycle,direction,force_N,pressure_kPa,resistance_o
 
 def write_campaign(folder: Path, specimens: Iterable[SimulatedSpecimen], force: bool) -> Path:
     """One log for each coupon, and the table, whose path is returned."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder} cannot be made a folder: {error.strerror}. Choose another.") from error
+    make_folder(folder, "Choose another.")
     table = folder / "campaign.csv"
     check_output(table, force=force)
     files = {table.name: ["file,specimen,electrode,mixture,thickness_um"]}

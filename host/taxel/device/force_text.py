@@ -2,11 +2,10 @@
 
 import re
 
-from taxel.sensor.gravity import STANDARD_GRAVITY
+from taxel.sensor.gravity import POUND_N, STANDARD_GRAVITY
 
-_POUND_N = 0.45359237 * STANDARD_GRAVITY
-_MASSES = {"g": STANDARD_GRAVITY / 1000, "kg": STANDARD_GRAVITY, "lb": _POUND_N, "oz": _POUND_N / 16}
-NEWTONS_PER = {"n": 1.0, "mn": 1e-3, "cn": 1e-2, "kn": 1e3, "lbs": _POUND_N, **_MASSES}
+_MASSES = {"g": STANDARD_GRAVITY / 1000, "kg": STANDARD_GRAVITY, "lb": POUND_N, "oz": POUND_N / 16}
+NEWTONS_PER = {"n": 1.0, "mn": 1e-3, "cn": 1e-2, "kn": 1e3, "lbs": POUND_N, **_MASSES}
 NEWTONS_PER |= {f"{unit}f": newtons for unit, newtons in _MASSES.items()}
 
 _QUANTITY = re.compile(

@@ -92,6 +92,11 @@ def page_size(sheet: Sheet, camera: Camera | None) -> tuple[int, int]:
     return 2 * math.ceil(width / 2), 2 * math.ceil(height / 2)
 
 
+def box_corners(sheet: Sheet) -> Floats:
+    """(8, 3): x and y in mm, and height, of all that can be drawn on the mat."""
+    return np.array(list(product(*((0, end) for end in (*sheet.extent_mm, 1)))))
+
+
 def _margins(sheet: Sheet, camera: Camera | None) -> tuple[int, int]:
     return _TOP_WITH_TITLE if sheet.title else _TOP, _SLANTED_LABELS if camera else 0
 
@@ -108,5 +113,5 @@ def _view(sheet: Sheet, camera: Camera | None) -> tuple[Floats, Floats, Floats]:
         turned = [[math.cos(turn), -math.sin(turn), 0], [math.sin(turn), math.cos(turn), 0], [0, 0, 1]]
         tilted = [[1, 0, 0], [0, math.cos(tilt), -math.sin(tilt)], [0, math.sin(tilt), math.cos(tilt)]]
         view = np.array(tilted) @ np.array(turned) * (1, 1, _relief_mm(sheet))
-    corners = np.array(list(product(*((0, end) for end in (*sheet.extent_mm, 1))))) @ view.T
+    corners = box_corners(sheet) @ view.T
     return view, corners.min(axis=0), np.ptp(corners, axis=0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from taxel.arrays import Floats, Mask
+from taxel.sensor.numbers import robust_sigma
 
 # As shares of the whole range of load, or of conductance.
 _NEAR_LEAST_LOAD = 0.05
@@ -41,7 +42,7 @@ def without_noise(load: Floats, conductance: Floats) -> Floats:
     at_rest = _at_rest(load, conductance)
     below = load[load < 0]
     # Only noise lies below zero, so that side shows its size, though from few readings only roughly.
-    noise = 1.4826 * float(np.median(-below)) if below.size else 0.0
+    noise = robust_sigma(below) if below.size else 0.0
     limit = min(2 * _SIGMAS * noise, _NEAR_LEAST_LOAD * load.max())
     return np.where((load <= 0) | (at_rest & (load <= limit)), 0, load)
 
@@ -50,7 +51,7 @@ def _at_rest(load: Floats, conductance: Floats) -> Mask:
     least = np.quantile(load, 0.01, method="lower")
     lightest = conductance[load <= least]
     rest = np.median(lightest)
-    margin = _SIGMAS * 1.4826 * np.median(np.abs(lightest - rest))
+    margin = _SIGMAS * robust_sigma(lightest - rest)
     margin += _NEAR_REST * (np.quantile(conductance, 0.99, method="higher") - rest) + 0.01 * rest
     return np.asarray((load <= least + _NEAR_LEAST_LOAD * np.ptp(load)) & (conductance <= rest + abs(margin)))
 

@@ -7,6 +7,7 @@ from scipy.optimize import lsq_linear
 
 from taxel.arrays import Floats, Mask
 from taxel.sensor.memory import CellHistories, Memory
+from taxel.sensor.numbers import rounded
 from taxel.sensor.stand_log import StandLog
 
 # As shares of full scale. Offsets need more levels than weights, whose levels are among theirs.
@@ -81,7 +82,7 @@ class MemoryProblem:
     @classmethod
     def of(cls, log: StandLog, x: Floats, hysteresis: bool, times_s: tuple[float, ...]) -> "MemoryProblem":
         full_kpa = float(x.max())
-        widths = tuple(_rounded(full_kpa * _WIDTHS)) if hysteresis else ()
+        widths = tuple(rounded(full_kpa * _WIDTHS)) if hysteresis else ()
         blank = Memory((0, 1), (0, 0), widths, ((0, 0),) * len(widths), times_s, (0,) * len(times_s))
         history, cell = CellHistories(blank, 1), np.zeros(1, np.intp)
         elapsed_s = np.zeros(len(x)) if log.time_s is None else np.diff(log.time_s, prepend=log.time_s[0])
@@ -121,12 +122,12 @@ class MemoryProblem:
     def memory(self, solution: Floats) -> Memory:
         offsets, weights, creep = self._split(solution)
         return Memory(
-            levels_kpa=_rounded(self.full_kpa * _LEVELS),
-            offset_kpa=_rounded(self.full_kpa * np.r_[0, offsets]),
+            levels_kpa=rounded(self.full_kpa * _LEVELS),
+            offset_kpa=rounded(self.full_kpa * np.r_[0, offsets]),
             widths_kpa=self.widths_kpa,
-            weights=tuple(_rounded(np.interp(_LEVELS, _WEIGHT_LEVELS, row)) for row in weights),
+            weights=tuple(rounded(np.interp(_LEVELS, _WEIGHT_LEVELS, row)) for row in weights),
             creep_times_s=self.times_s,
-            creep=_rounded(creep),
+            creep=rounded(creep),
         )
 
     def _split(self, values: Floats) -> tuple[Floats, Floats, Floats]:
@@ -148,7 +149,3 @@ def _drop(share: Floats) -> Floats:
 
 def _hats(share: Floats, levels: Floats) -> Floats:
     return np.stack([np.interp(share, levels, unit) for unit in np.eye(len(levels))], axis=1)
-
-
-def _rounded(values: Floats) -> tuple[float, ...]:
-    return tuple(float(f"{value:.6g}") for value in values)

@@ -8,6 +8,7 @@ import numpy as np
 
 from taxel.arrays import Floats
 from taxel.errors import InputError
+from taxel.sensor.numbers import robust_sigma
 
 # At 0.25 a chequered load would vanish, and no removal could bring it back.
 MAX_SPREAD = 0.2
@@ -39,7 +40,7 @@ def _inverse(fraction: float, cells: int) -> Floats:
 def estimate_spread(conductance: Floats) -> tuple[float, float]:
     """The (row, column) fractions from a frame in which one cell alone is pressed."""
     gained = conductance - np.median(conductance)
-    noise = 1.4826 * float(np.median(np.abs(gained)))  # the median absolute deviation, as a sigma
+    noise = robust_sigma(gained)
     row, col = (int(index) for index in np.unravel_index(gained.argmax(), gained.shape))
     peak, place = float(gained[row, col]), f"row {row}, column {col}"
     if peak <= _LEAST_SIGMAS * noise:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from taxel.errors import InputError
 from taxel.sensor.electrodes import COUPON_CELLS
+from taxel.sensor.numbers import tip_area_mm2
 
 _HOLD_SHARE = 0.5
 _HOLD_STEP_S = 1.0
@@ -47,7 +48,7 @@ class StandPlan:
                 raise InputError(f"There must be 1 to 200 {name}, not {value}.")
 
     def pressure_kpa(self, force_n: float) -> float:
-        return 1000 * force_n / (math.pi * self.tip_mm**2 / 4)
+        return 1000 * force_n / tip_area_mm2(self.tip_mm)
 
     def remaining(self, done: Sequence[Step]) -> list[Step] | None:
         """None if this plan does not lead to the steps `done`. A broken hold starts again, as a new cycle."""

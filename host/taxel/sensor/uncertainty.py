@@ -3,7 +3,7 @@
 import numpy as np
 
 from taxel.arrays import Bytes, Floats
-from taxel.recording import Flag, Uncertainty
+from taxel.recording import SATURATED, Flag, Uncertainty
 from taxel.sensor.calibration import Calibration
 from taxel.sensor.error_model import ErrorModel
 from taxel.sensor.scan import Scan
@@ -12,7 +12,7 @@ from taxel.sensor.scan import Scan
 # near enough to be loaded alike, as those of one heel are.
 _COMMON_MISFIT = 0.3
 _LIKE_HISTORY_MM = 50.0
-_UNBOUNDED = Flag.CLIPPED | Flag.ABOVE_RANGE | Flag.UNSOLVED | Flag.UNREADABLE
+_UNBOUNDED = SATURATED | Flag.UNSOLVED | Flag.UNREADABLE
 
 
 class Propagation:

@@ -7,6 +7,7 @@ from scipy.optimize import isotonic_regression
 
 from taxel.arrays import Floats
 from taxel.errors import InputError
+from taxel.sensor.numbers import robust_sigma
 from taxel.sensor.stand_log import StandLog
 
 _OPEN_SIEMENS = 1e-9
@@ -46,7 +47,7 @@ def usable_range(log: StandLog) -> UsableRange:
         notes.append("The log has no unloaded reading, so the unloaded cell is taken as an open circuit.")
     else:
         rest = max(rest, float(np.median(conductance[~loaded])))
-        noise = 1.4826 * float(np.median(np.abs(conductance[~loaded] - np.median(conductance[~loaded]))))
+        noise = robust_sigma(conductance[~loaded] - np.median(conductance[~loaded]))
 
     lows, highs, means = _levels(pressure[loaded], conductance[loaded])
     gained = means - rest

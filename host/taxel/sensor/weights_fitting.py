@@ -17,6 +17,7 @@ from taxel.errors import InputError
 from taxel.sensor.calibration import Calibration
 from taxel.sensor.error_model import ASSUMED_CELL_U, ErrorModel
 from taxel.sensor.known_loads import EmptyMat, Load
+from taxel.sensor.numbers import rounded
 from taxel.sensor.zero import contact_siemens
 
 _KNOTS = 24
@@ -143,14 +144,14 @@ def fit_weights(empty: EmptyMat, loads: Sequence[Load]) -> WeightsFit:
     gained = np.geomspace(every.min() / 4, top, 120)
     kpa = problem.kpa(gained)
     ohm = 1 / (empty.unloaded_siemens + np.r_[0, gained])
-    curve = tuple(zip(_rounded(ohm, 8), _rounded(np.r_[0, kpa], 6), strict=True))
+    curve = tuple(zip(rounded(ohm, 8), rounded(np.r_[0, kpa], 6), strict=True))
 
     levels = slice(len(gained) - 1, None, -7)
     level_kpa, curve_u = kpa[levels][::-1], problem.curve_u(gained[levels][::-1])
     errors = ErrorModel(
-        _rounded(level_kpa, 6),
-        _rounded(level_kpa * np.hypot(curve_u, _MEMORY_U), 4),
-        _rounded(level_kpa * _SCATTER_U, 4),
+        rounded(level_kpa, 6),
+        rounded(level_kpa * np.hypot(curve_u, _MEMORY_U), 4),
+        rounded(level_kpa * _SCATTER_U, 4),
         _NO_LIGHT_LOAD_U if onset_kpa > _LIGHT_KPA else _SCALES_U,
         specimen_u=0.0,  # the curve's own uncertainty holds it
     )
@@ -226,7 +227,3 @@ def _notes(loads: int, onset_kpa: float, top_kpa: float) -> tuple[str, ...]:
             "Higher pressures will be cut off and flagged."
         )
     return tuple(notes)
-
-
-def _rounded(values: Floats, digits: int) -> tuple[float, ...]:
-    return tuple(float(f"{value:.{digits}g}") for value in values)

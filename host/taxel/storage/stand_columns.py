@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from taxel.errors import InputError
-from taxel.sensor.gravity import STANDARD_GRAVITY
+from taxel.sensor.gravity import POUND_N, STANDARD_GRAVITY
+from taxel.sensor.numbers import tip_area_mm2
 from taxel.storage.table import Table
 
 # Of each kind, the first that a log has is used.
@@ -26,8 +27,7 @@ COLUMNS = {
     "neighbour": ("neighbor", "neighbour resistance", "neighbor resistance"),
 }
 
-_POUND_N = 0.45359237 * STANDARD_GRAVITY
-_NEWTONS = {"N": 1, "mN": 1e-3, "cN": 1e-2, "kN": 1e3, "lb": _POUND_N, "lbs": _POUND_N, "lbf": _POUND_N}
+_NEWTONS = {"N": 1, "mN": 1e-3, "cN": 1e-2, "kN": 1e3, "lb": POUND_N, "lbs": POUND_N, "lbf": POUND_N}
 _NEWTONS |= dict.fromkeys(("g", "gf"), STANDARD_GRAVITY / 1000)
 _NEWTONS |= dict.fromkeys(("kg", "kgf"), STANDARD_GRAVITY)
 _OHMS = {"ohm": 1.0, "kohm": 1e3, "Mohm": 1e6}
@@ -102,7 +102,7 @@ class LogOptions:
 
     @property
     def pressed_mm2(self) -> float | None:
-        return math.pi * self.tip_mm**2 / 4 if self.tip_mm else self.area_mm2
+        return tip_area_mm2(self.tip_mm) if self.tip_mm else self.area_mm2
 
 
 def is_pressure_unit(unit: str | None) -> bool:

@@ -8,11 +8,11 @@ from pathlib import Path
 from taxel.errors import InputError
 from taxel.sensor.calibration import Calibration
 from taxel.sensor.scan import Scan
-from taxel.storage.files import check_output, replacing
+from taxel.storage.files import check_output, is_among, replacing
 
 
 def check_destination(output: Path, recordings: Iterable[Path], *, force: bool) -> None:
-    if output.exists() and any(file.is_file() and output.samefile(file) for file in recordings):
+    if is_among(output, filter(Path.is_file, recordings)):
         raise InputError(f"{output} is the recording. Choose another name for the output.")
     check_output(output, force=force)
 

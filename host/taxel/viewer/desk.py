@@ -2,14 +2,13 @@
 
 import re
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 
-from taxel.errors import InputError
 from taxel.station.messages import Opened, Opener, Target
+from taxel.storage.files import first_free, make_folder
 from taxel.viewer.connection import Connection
 from taxel.viewer.jobs import Jobs
 from taxel.viewer.notices import Notices
@@ -44,16 +43,10 @@ class Desk(QObject):
     def new_file(self, stem: str, suffix: str) -> Path:
         """A free name with the time in it, in the user's folder."""
         folder = self.preferences.folder
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"The folder {folder} cannot be made: {error.strerror}. Choose another in the File menu."
-            ) from error
+        make_folder(folder, "Choose another in the File menu.")
         plain = re.sub(r"[^\w-]+", "-", stem).strip("-")[:_LONGEST_STEM] or "recording"
         name = f"{plain}_{datetime.now():%Y-%m-%d_%H-%M-%S}"
-        paths = (folder / f"{name}{f'_{copy}' * (copy > 1)}{suffix}" for copy in count(1))
-        return next(path for path in paths if not path.exists())
+        return first_free(lambda copy: folder / f"{name}{f'_{copy}' * (copy > 1)}{suffix}")
 
     def announce(self, path: Path, notes: str = "") -> None:
         """Say that a file was written, and offer the system's own program for it."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from taxel.errors import InputError
-from taxel.storage.files import check_output
+from taxel.storage.files import check_output, is_among
 
 RECORDINGS = (
     "Recordings (*.mcap *.npz *.h5 *.mat *.csv *.txt *.lst *.asc *.asf *.asm *.xls *.zip);;All files (*)"
@@ -44,7 +44,7 @@ def ask_save(
         return None
     if path.suffix.lower() not in kinds:
         raise InputError(f"{path} was not written. End its name in {' or '.join(kinds)}.")
-    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+    if is_among(path, inputs):
         raise InputError(f"{path} is one of the files being read. Choose another name.")
     check_output(path, force=True)
     return path

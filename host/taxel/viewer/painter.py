@@ -1,13 +1,11 @@
 """Draws a picture's cells and path with vispy, in whichever OpenGL context is current."""
 
-from itertools import product
-
 import numpy as np
 from vispy import gloo
 
 from taxel.arrays import Bytes, Floats, Integers
 from taxel.report.colours import BLANK, FLAGGED, LEVELS
-from taxel.report.layout import Layout
+from taxel.report.layout import Layout, box_corners
 from taxel.report.picture import Picture, Sheet
 from taxel.report.relief import Stroke, nodes, path_strokes, shading
 from taxel.viewer import shaders
@@ -46,7 +44,7 @@ class Painter:
         self._stroke["zoom"] = zoom
 
         page = np.rint(np.multiply(layout.size, zoom)).astype(int)
-        corners = layout.project(*np.transpose(list(product(*((0, end) for end in (*sheet.extent_mm, 1))))))
+        corners = layout.project(*box_corners(sheet).T)
         left, top = np.maximum((corners.min(axis=0) - _MARGIN) * zoom, 0).astype(int).tolist()
         right, bottom = np.minimum((corners.max(axis=0) + _MARGIN) * zoom, page).astype(int).tolist()
         self.corner = left, top

@@ -84,7 +84,7 @@ class Window(QMainWindow):
             self.review.opening.open(paths[0], beside=paths[1] if paths[1:] else None)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        """It asks nothing, because nothing is lost: a running recording is finished and kept."""
+        """It asks nothing: a running recording is finished and kept."""
         super().closeEvent(event)
         desk = self.desk
         desk.preferences.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())

@@ -7,6 +7,7 @@ import numpy as np
 
 from taxel.arrays import Floats
 from taxel.metrology import Input
+from taxel.sensor.numbers import tip_area_mm2
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Instruments:
     def pressure_u_kpa(self) -> float:
         limits = (self.accuracy_percent, self.nonlinearity_percent)
         force_u = math.hypot(*(Input.bounded(0, self.load_cell_n * limit / 100).u for limit in limits))
-        return 1000 * force_u / (math.pi * self.tip_mm**2 / 4)
+        return 1000 * force_u / tip_area_mm2(self.tip_mm)
 
     def resistance_u_ohm(self, ohm: Floats) -> Floats:
         """Of R = divider x U_cell / (U_supply - U_cell), where each voltage is read to half a step."""

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from taxel.errors import InputError
-from taxel.recording import Progress
+from taxel.recording import COVERAGE_95, Progress
 from taxel.report.checks import HEADLINES
 from taxel.tasks.check import Checked, check
 from taxel.tasks.rescale import Rescaling, rescale
@@ -82,7 +82,7 @@ class CorrectGuide(_Weighing):
         facts = {
             "True load": _load_words(self._known_n()),
             "The mat read": _load_words(result.weighing.force_n),
-            "Correction": f"× {result.factor:.3f} ± {1.96 * result.scale_u * result.factor:.3f}",
+            "Correction": f"× {result.factor:.3f} ± {COVERAGE_95 * result.scale_u * result.factor:.3f}",
         }
         detail = "Every pressure and force will be multiplied by it."
         return self.result(
