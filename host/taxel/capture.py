@@ -44,7 +44,7 @@ class Take:
         self._mat, self.order = mat, order
         self._first = mat._stream.next_number
         self._held: deque[RawFrame] = deque()
-        self._seen = 0
+        self._seen = self._written = 0
         self._out: RecordingWriter | None = None
         self.end = math.inf
         """The number of the first frame that does not belong to it."""
@@ -54,7 +54,15 @@ class Take:
     @property
     def recorded_s(self) -> float | None:
         """None while it waits for contact."""
-        return (self._mat._stream.next_number - self._first) / self._mat.fps if self._out else None
+        return self._spanned / self._mat.fps if self._out else None
+
+    @property
+    def lost_frames(self) -> int:
+        return self._spanned - self._written if self._out else 0
+
+    @property
+    def _spanned(self) -> int:
+        return int(min(self._mat._stream.next_number, self.end)) - self._first
 
     def add(self, frame: RawFrame) -> None:
         self._held.append(frame)
@@ -63,11 +71,12 @@ class Take:
         while self._out and self._held:
             if (due := self._held.popleft()).number < self.end:
                 self._out.write(due.number - self._first, due.device_time_us, due.counts)
+                self._written += 1
 
     def close(self) -> None:
         if self._out:
             with self._out:
-                self._out.lose_until(int(min(self._mat._stream.next_number, self.end)) - self._first)
+                self._out.lose_until(self._spanned)
 
     def _await_contact(self, newest: RawFrame, trigger: Trigger) -> None:
         earliest = newest.number - round(trigger.before_s * self._mat.fps)

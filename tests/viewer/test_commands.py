@@ -49,7 +49,8 @@ def test_the_recording_is_finished_however_the_window_ends(start, tmp_path, how)
     assert ("walk-3d.png" in output) == (how == "Ctrl-C")
 
 
-def test_a_wrong_port_ends_the_desktop_program_as_bad_input(start):
+def test_a_wrong_port_ends_the_desktop_program_as_bad_input(start, tmp_path):
+    (tmp_path / "signal.py").write_text("raise SystemExit('a script of the user was run')")
     window = start("taxel-view", "--port", "nothing")
     assert window.communicate(timeout=60)[0].startswith("Error: There is no port nothing.")
     assert window.returncode == 2

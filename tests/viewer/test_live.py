@@ -50,6 +50,8 @@ def test_from_the_simulator_to_a_gait_report(user):
     assert (len(taxel.read(path)), taxel.read(path).lost_frames) == (300, 0)
     assert np.nanmax(user.live.traces.force.lines[0].getOriginalDataset()[1]) > 600
     assert figure(user, "Lost frames") == "0"
+    user.type(recorder.code, "P-043")
+    assert not recorder.notes.toPlainText()
 
     user.click("Review")
     user.wait(lambda: user.review.steps.table.rowCount() >= 3)
@@ -82,8 +84,10 @@ def test_a_tyre_is_recorded_on_contact_and_reported(user):
 
     user.enter(recorder.contact_n, 3900)
     record_for(user, 2.5)
+    user.press("Ctrl+1")
     user.press("F9")
     user.notice("Saved")
+    user.press("Ctrl+2")
     user.press("Ctrl+R")
     user.settle()
     user.review.tabs.setCurrentWidget(user.review.tyre)
@@ -138,6 +142,11 @@ def test_calibration_gain_and_zero_on_a_board(user):
         assert user.live.recorder.calibration.text() == "cal.json"
         assert user.live.recorder.gain.currentText() == "× 0.5"
 
+        (user.folder / "cal.json").unlink()
+        user.connect(board.ports)
+        user.notice("cal.json, is gone")
+        user.wait(lambda: user.desk.connection.mat and user.desk.connection.mat.gain == 0.5)
+
 
 def test_closing_the_window_keeps_the_recording(user):
     user.simulate()
@@ -158,11 +167,11 @@ def test_losing_the_board_keeps_the_recording(user):
     user.wait(lambda: figure(user, "Frame rate") == "0 frames/s")
     assert figure(user, "Force") == "unknown"
     user.click(user.live.recorder.record)
-    user.notice("frames were lost")
+    saved = user.notice("frames were lost")
     user.wait(lambda: not user.desk.connection.target)
     recording = taxel.read(*recordings(user))
     assert len(recording) > 30
-    assert recording.lost_frames > 0
+    assert f" {recording.lost_frames:,} frames were lost" in saved
 
 
 def test_the_reading_process_dying_is_explained_and_the_next_connection_works(user):

@@ -16,6 +16,7 @@ from taxel.viewer.review.reading_dialog import ReadingDialog
 from taxel.viewer.review.report_dialog import GaitDialog
 from tests.support import shared
 from tests.viewer.user import LEFT, cells, pixels
+from tests.virtual import calibration
 
 YELLOW = (253, 231, 37)
 
@@ -328,6 +329,61 @@ def test_a_pair_of_insoles_opens_side_by_side(user):
     user.settle()
     assert [item.sensor for item in user.review.shelf.items] == [0, 1]
     assert [item.shift_s for item in user.review.shelf.items] == [0, 0]
+    for name, rows in ("steps", 4), ("curves", 2 * 101):
+        user.will_name(path := user.folder / f"{name}.csv")
+        getattr(user.review.outputs, name)()
+        user.notice(path.name)
+        with path.open(encoding="utf-8-sig") as file:
+            files = [row["file"] for row in csv.DictReader(file)]
+        assert (len(files), len(set(files))) == (rows, 1 if name == "steps" else 2)
+
+
+def test_marks_and_reports_never_go_to_a_file_that_was_replaced_meanwhile(user, review):
+    blocks(user.folder / "blocks.npz", scale=2)
+    review.tabs.setCurrentWidget(review.details)
+    user.type(review.details.code, "P-1")
+    user.notice("has changed since it was opened")
+    user.press("Esc")
+    user.will_name(user.folder / "steps.csv")
+    next(each for each in review.outputs.exports.actions() if "steps" in each.text()).trigger()
+    user.notice("has changed since it was opened")
+    assert not [*user.folder.glob("*.json"), *user.folder.glob("*.csv")]
+
+
+def test_a_report_of_two_recordings_does_not_guess_which_is_the_earlier(user, review):
+    user.drop(user.folder / "blocks.npz", blocks(user.folder / "other.npz"))
+    dialog = GaitDialog(user.window, review.shelf.items, user.desk.preferences)
+    save, enabled = dialog.buttons.button(dialog.buttons.StandardButton.Save), []
+    for row, visit in (0, "this visit"), (1, "an earlier visit"), (0, "an earlier visit"), (1, "this visit"):
+        user.choose(dialog.table.cellWidget(row, 1), visit)
+        enabled.append(save.isEnabled())
+    assert enabled == [False, True, False, True]
+
+
+def test_two_raw_recordings_are_calibrated_together(user, taxel_cli):
+    calibration().save(user.folder / "cal.json")
+    for name in "ab":
+        taxel_cli(
+            "record",
+            user.folder / f"{name}.mcap",
+            *["--simulate", "uniform", "--board", "starter", "--raw", "--seconds", ".1"],
+        )
+    user.drop(user.folder / "a.mcap", user.folder / "b.mcap")
+    user.will_name(user.folder / "cal.json")
+    user.click("Choose a calibration…")
+    user.settle()
+    assert [(item.name, item.recording.unit) for item in user.review.shelf.items] == [
+        ("a.mcap", "kPa"),
+        ("b.mcap", "kPa"),
+    ]
+
+
+def test_closing_waits_for_an_export(user, review):
+    user.will_name(user.folder / "all.gif")
+    user.press("Ctrl+E")
+    assert not user.window.close()
+    user.wait(user.window.isHidden)
+    assert Image.open(user.folder / "all.gif").n_frames == 4
 
 
 def test_settings_and_recent_files_are_remembered(user, review):
@@ -344,6 +400,15 @@ def test_settings_and_recent_files_are_remembered(user, review):
     assert (sheet.scale_label, sheet.limit) == ("Pressure (mmHg)", pytest.approx(120, abs=0.1))
 
 
+def test_a_commands_options_are_not_remembered(user):
+    user.desk.preferences.lend("colours", "grey")
+    user.live.look.fix_for_this_run(50)
+    looks = [user.live.look.look(0)]
+    user.restart()
+    looks.append(user.live.look.look(0))
+    assert [(look.colours, look.limit) for look in looks] == [("grey", 50), ("viridis", 600)]
+
+
 def test_damaged_settings_give_the_defaults(user):
     user.__exit__()
     settings = '[General]\nrecent=7\nview="\\"4D\\""\ngeometry=@@\nsmooth=[\n[live]\ntop_kPa=-5.0\n'
@@ -358,5 +423,5 @@ def test_every_page_fits_a_small_laptop(user, review):
     user.desk.notices.warn("One line")
     user.settle()
     least = user.window.minimumSizeHint()
-    assert least.width() <= 1280
+    assert least.width() <= 1366 / 1.25  # as Windows scales such a screen
     assert least.height() <= 680

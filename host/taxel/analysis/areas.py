@@ -8,7 +8,7 @@ import numpy as np
 from taxel.analysis.contact import Contact, measure_contact
 from taxel.analysis.polygons import cell_shares
 from taxel.arrays import Floats, Mask
-from taxel.recording import Progress, Recording
+from taxel.recording import SATURATED, Progress, Recording
 
 _SAMPLES_A_CELL = 4
 
@@ -22,6 +22,7 @@ class Area:
     area_cm2: Floats
     peak_force_u: float | None
     """The standard uncertainty of the largest force, where the calibration states it."""
+    saturated: bool
 
 
 def cells_inside(corners_mm: Floats, shape: tuple[int, int], pitch_mm: tuple[float, float]) -> Mask:
@@ -39,7 +40,9 @@ def measure_areas(
     if not masks:
         return []
     found: list[list[Contact]] = [[] for _ in masks]
+    flags = np.zeros(recording.shape, np.uint8)
     for block in recording.blocks(progress):
+        flags |= np.bitwise_or.reduce(block.flags)
         for pieces, cells in zip(found, masks, strict=True):
             inside = block.pressure[:, None, cells] if cells.any() else np.zeros((len(block.pressure), 1, 1))
             pieces.append(measure_contact(inside, recording.pitch_mm))
@@ -47,7 +50,8 @@ def measure_areas(
     for pieces, cells in zip(found, masks, strict=True):
         force, peak, area_cm2 = np.hstack([(one.force, one.peak, one.area_cm2) for one in pieces])
         at_peak = recording.uncertainty(int(np.argmax(np.nan_to_num(force))), cells)
-        areas.append(Area(force, peak, area_cm2, float(at_peak.force_n) if at_peak else None))
+        saturated = bool((flags[cells] & np.uint8(SATURATED)).any())
+        areas.append(Area(force, peak, area_cm2, float(at_peak.force_n) if at_peak else None, saturated))
     return areas
 
 

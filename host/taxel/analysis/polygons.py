@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from taxel.arrays import Floats
+from taxel.arrays import Floats, Mask
 
 _SUBDIVISIONS = 4
 
@@ -15,10 +15,19 @@ def cell_shares(centres_mm: Floats, sides_mm: Floats, polygons: list[Floats]) ->
     shares = np.zeros((len(polygons), len(centres_mm)))
     for share, polygon in zip(shares, polygons, strict=True):
         inside = ((points >= polygon.min(axis=0)) & (points <= polygon.max(axis=0))).all(axis=-1)
-        x, y = points[inside].T[:, :, None]
-        (x0, y0), (x1, y1) = polygon.T, np.roll(polygon, 1, axis=0).T
-        # The even-odd rule, along a ray towards +y.
-        slope = (y1 - y0) / np.where(x1 == x0, 1, x1 - x0)
-        inside[inside.copy()] = (((x0 > x) != (x1 > x)) & (y < y0 + (x - x0) * slope)).sum(axis=1) % 2
+        inside[inside.copy()] = _within(points[inside], polygon)
         share[:] = inside.mean(axis=1)
     return shares
+
+
+def _within(points: Floats, polygon: Floats) -> Mask:
+    """The even-odd rule, along a ray towards +y. Sorted by x, each edge meets only the points under it."""
+    order = np.argsort(points[:, 0])
+    x, y = points[order].T
+    odd = np.zeros(len(points), bool)
+    firsts = np.searchsorted(x, polygon[:, 0]).tolist()
+    for index, (x0, y0) in enumerate(polygon):
+        (x1, y1), under = polygon[index - 1], slice(*sorted((firsts[index], firsts[index - 1])))
+        if under.start < under.stop:
+            odd[order[under]] ^= y[under] < y0 + (x[under] - x0) * ((y1 - y0) / (x1 - x0))
+    return odd

@@ -1,6 +1,5 @@
 """Runs one analysis on many files, side by side. A bad file stops only itself."""
 
-import multiprocessing
 import os
 import warnings
 from collections.abc import Callable, Sequence
@@ -13,6 +12,7 @@ import click
 
 from taxel.cli.console import progress_bar, say
 from taxel.errors import InputError, TaxelError, TaxelWarning
+from taxel.spawning import spawning
 
 Result = TypeVar("Result")
 
@@ -32,15 +32,14 @@ def run_batch(paths: Sequence[Path], work: Callable[[Path], Result], label: str)
     if len(paths) == 1:
         return [Outcome(paths[0], work(paths[0]))]
     workers = min(len(paths), os.cpu_count() or 1, _MOST_WORKERS)
-    # Spawned, as on Windows and macOS, because forking a program that has threads can deadlock.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-    try:
-        with progress_bar(label) as progress:
+    with spawning() as context, progress_bar(label) as progress:
+        pool = ProcessPoolExecutor(workers, context)
+        try:
             futures = [pool.submit(_attempt, work, path) for path in paths]
             for done, _ in enumerate(as_completed(futures), 1):
                 progress(done, len(paths))
-    finally:
-        pool.shutdown(cancel_futures=True)
+        finally:
+            pool.shutdown(cancel_futures=True)
     outcomes = [
         _alone(work, path) if isinstance(future.exception(), BrokenExecutor) else future.result()
         for path, future in zip(paths, futures, strict=True)
@@ -78,7 +77,7 @@ def _attempt(work: Callable[[Path], Result], path: Path) -> Outcome[Result]:
 
 def _alone(work: Callable[[Path], Result], path: Path) -> Outcome[Result]:
     """One process that dies takes the whole pool with it, so its files are tried again one by one."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    with spawning() as context, ProcessPoolExecutor(1, context) as pool:
         try:
             return pool.submit(_attempt, work, path).result()
         except BrokenExecutor:

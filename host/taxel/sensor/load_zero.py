@@ -52,7 +52,7 @@ def _at_rest(load: Floats, conductance: Floats) -> Mask:
     lightest = conductance[load <= least]
     rest = np.median(lightest)
     margin = _SIGMAS * robust_sigma(lightest - rest)
-    margin += _NEAR_REST * (np.quantile(conductance, 0.99, method="higher") - rest) + 0.01 * rest
+    margin += float(_NEAR_REST * (np.quantile(conductance, 0.99, method="higher") - rest) + 0.01 * rest)
     return np.asarray((load <= least + _NEAR_LEAST_LOAD * np.ptp(load)) & (conductance <= rest + abs(margin)))
 
 

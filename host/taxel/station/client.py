@@ -1,24 +1,24 @@
 """The window's end of the station. Nothing here needs Qt, and only `close` ever waits."""
 
-import multiprocessing
 import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 
+from taxel.spawning import spawning
 from taxel.station.messages import Event, Glimpse, Opener, Request
 from taxel.station.server import serve
 
 _MOST_GLIMPSES = 120
+_PATIENCE_S = 30
 
 
 class Station:
     def __init__(self, opener: Opener) -> None:
-        # Spawned, as on Windows and macOS, because forking a program that has threads can deadlock.
-        context = multiprocessing.get_context("spawn")
-        self._pipe, far_end = context.Pipe()
-        self.process = context.Process(target=serve, args=(opener, far_end), name="taxel station")
-        self.process.start()
+        with spawning() as context:
+            self._pipe, far_end = context.Pipe()
+            self.process = context.Process(target=serve, args=(opener, far_end), name="taxel station")
+            self.process.start()
         far_end.close()
         self._events: deque[Event] = deque()
         self._listener = threading.Thread(target=self._listen, daemon=True)
@@ -42,7 +42,8 @@ class Station:
     def close(self) -> None:
         """Returns once any recording is whole on the disk. The last events can still be taken."""
         self.ask(None)
-        self.process.join()
+        self.process.join(_PATIENCE_S)
+        self.process.kill()  # if a driver or disk is stuck; what it has written can still be opened
         self._listener.join()
         self._pipe.close()
 

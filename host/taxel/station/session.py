@@ -22,7 +22,6 @@ class Session:
     ) -> None:
         self._mat, self._stream, self._requests, self._events = mat, mat._stream, requests, events
         self._take: Take | None = None
-        self._lost_before_take = 0
         self._received = 0
         self._heard_at = self._glimpsed_at = self._glimpse_due = time.monotonic()
         self.left_over: list[Request | None] = []
@@ -74,7 +73,7 @@ class Session:
             if self._take:
                 raise InputError("Another recording is still running.")
             check_output(order.path, force=False)
-            self._take, self._lost_before_take = Take(self._mat, order), self._stream.lost_frames
+            self._take = Take(self._mat, order)
         except TaxelError as error:
             self._events.put(Recorded(order, saved=False, problem=str(error)))
 
@@ -97,8 +96,7 @@ class Session:
             take.close()
         except TaxelError as error:
             problem = problem or str(error)
-        lost_frames = self._stream.lost_frames - self._lost_before_take
-        self._events.put(Recorded(take.order, take.recorded_s is not None, lost_frames, problem))
+        self._events.put(Recorded(take.order, take.recorded_s is not None, take.lost_frames, problem))
 
     def _show(self, raw: RawFrame) -> None:
         now = self._heard_at

@@ -70,10 +70,7 @@ def read_marks(path: Path) -> Marks:
 def write_marks(path: Path, marks: Marks) -> None:
     """Keep them beside the recording at `path`. Another recording's marks are set aside, not replaced."""
     beside = _beside(path)
-    try:
-        fingerprint = _fingerprint(path)
-    except OSError as error:
-        raise _unreadable(path, error) from error
+    fingerprint = fingerprint_of(path)
     stale = beside.exists() and _load(beside)[1] != fingerprint
     fields = {"format": _FORMAT, "version": _VERSION, "fingerprint": fingerprint, **asdict(marks)}
     text = json.dumps(fields, indent=1, ensure_ascii=False, default=lambda number: number.item())
@@ -89,6 +86,14 @@ def write_marks(path: Path, marks: Marks) -> None:
             beside.rename(aside)
     if stale:
         warn(f"The marks of an earlier recording of this name are kept as {aside}.")
+
+
+def fingerprint_of(path: Path) -> str:
+    """Tells whether a file is still the same recording."""
+    try:
+        return _fingerprint(path)
+    except OSError as error:
+        raise _unreadable(path, error) from error
 
 
 def _beside(path: Path) -> Path:

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from taxel.capture import Order
 from taxel.errors import TaxelError, TaxelWarning
 from taxel.report.colours import DEFAULT_COLOURS, colour_table
-from taxel.station.messages import Opened, Opener, Target
+from taxel.station.messages import Opened, Opener, Recorded, Target
 from taxel.viewer.desk import Desk
 from taxel.viewer.notices import Notices
 from taxel.viewer.preferences import Preferences
@@ -136,26 +136,35 @@ def _obey(window: Window, launch: Launch, refusals: list[str]) -> None:
         QTimer.singleShot(0, window, window.close)
 
     def refuse(problem: str) -> None:
-        """A mat that the command line named wrongly is bad input, as it is for every command."""
-        if not opened:
+        """As for every command, a mat that was named wrongly, or is lost for good, gives status 2."""
+        if not connection.target:
             refusals.append(problem)
-            close()
+            if not opened:
+                close()
+
+    def meet(mat: Opened) -> None:
+        opened.append(mat)
+        refusals.clear()
+
+    def end_recording(result: Recorded) -> None:
+        refusals.extend(filter(None, [result.problem]))
+        close()
 
     def end_playing() -> None:
         if len(opened) == 1 and window.live.isVisible() and not window.live.recorder.used:
             close()
 
     if launch.colours:
-        desk.preferences.set("colours", launch.colours)
+        desk.preferences.lend("colours", launch.colours)
     if launch.limit:
-        (window.review if launch.file else window.live).look.fix_next(launch.limit)
+        (window.review if launch.file else window.live).look.fix_for_this_run(launch.limit)
     if launch.file:
         window.review.opening.open(launch.file, launch.reading)
     if launch.target:
-        connection.opened.connect(lambda mat: opened.append(mat))
+        connection.opened.connect(meet)
         connection.failed.connect(refuse)
         connection.ran_out.connect(end_playing)
         desk.connect_to(launch.target)
     if order := launch.order:
         connection.opened.connect(lambda: window.live.recorder.begin(order))
-        connection.recorded.connect(close)
+        connection.recorded.connect(end_recording)

@@ -66,6 +66,9 @@ class Desk(QObject):
         if self._newly_connected:
             self._newly_connected = False
             path = self.preferences.get(f"{key}/calibration", "")
+            if path and not mat.target.calibration and not Path(path).is_file():
+                self.notices.warn(f"This mat's calibration, {path}, is gone. Put it back, or choose another.")
+                path = ""
             before = {name: self.preferences.get(f"{key}/{name}", 0.0) for name in ("fps", "gain")}
             recalled = {"calibration": path and Path(path), **before}
             if wanted := {

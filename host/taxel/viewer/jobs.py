@@ -29,6 +29,7 @@ class _Job:
     words: str
     done: Callable[[Any], object]
     failed: Callable[[str], object]
+    writes: bool
     started_at: float = field(default_factory=time.monotonic)
     share: float | None = None
     cancelled: bool = False
@@ -69,6 +70,11 @@ class Jobs(QWidget):
     def busy(self) -> bool:
         return bool(self._running)
 
+    @property
+    def writing(self) -> bool:
+        """Whether a file that the user has asked for is on its way."""
+        return any(job.writes for job in self._running.values())
+
     def start(
         self,
         words: str,
@@ -76,12 +82,14 @@ class Jobs(QWidget):
         done: Callable[[Result], object],
         failed: Callable[[str], object] | None = None,
         topic: object = None,
+        *,
+        writes: bool = False,
     ) -> None:
         """`work` must touch no widget. `done` or `failed` is called on the window's thread.
 
         A cancelled job fails with `CANCELLED`. One whose `topic` comes again is dropped without a word.
         """
-        job = _Job(words, done, failed or self._tell)
+        job = _Job(words, done, failed or self._tell, writes)
         self.drop(topic)
         self._running[job if topic is None else topic] = job
         job.thread = threading.Thread(target=job.run, args=(work,), name=words, daemon=True)

@@ -44,7 +44,6 @@ class LookBar(QWidget):
         super().__init__()
         self._preferences, self._page = preferences, page
         self._unit: Unit = "kPa"
-        self._next_limit: float | None = None
         self.view = preferences.bind("view", Choice("View", VIEWS))
         self.colours = preferences.bind("colours", Choice("Colours", COLOUR_MAPS))
         self.smooth = preferences.bind("smooth", QCheckBox("Smooth"))
@@ -71,13 +70,12 @@ class LookBar(QWidget):
         """That of the data. Raw values have no unit of pressure to choose."""
         self._unit = unit
         self.pressure_unit.setEnabled(unit == "kPa")
-        if self._next_limit:
-            limit, self._next_limit = self._next_limit, None
-            self.fix(limit)
 
-    def fix_next(self, limit: float) -> None:
-        """For data whose unit is not known yet."""
-        self._next_limit = limit
+    def fix_for_this_run(self, limit: float) -> None:
+        """In whichever unit the data turn out to have."""
+        for unit in ("kPa", "raw"):
+            self._preferences.lend(f"{self._page}/top_{unit}", float(limit))
+        self._preferences.lend(f"{self._page}/scale", FIXED)
 
     def fix(self, limit: float) -> None:
         self._preferences.set(f"{self._page}/top_{self._unit}", float(limit))

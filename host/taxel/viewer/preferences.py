@@ -21,18 +21,28 @@ class Preferences(QObject):
         super().__init__()
         ini, mine = QSettings.Format.IniFormat, QSettings.Scope.UserScope
         self._stored = QSettings(str(file), ini) if file else QSettings(ini, mine, "taxel", "window")
+        self._lent: dict[str, str] = {}
 
     def get(self, key: str, default: Value) -> Value:
         try:
-            value = json.loads(str(self._stored.value(key)))
+            value = json.loads(self._text(key))
         except ValueError:
             return default
         return value if isinstance(value, type(default)) else default
 
     def set(self, key: str, value: str | bool | float | list[str]) -> None:
-        if self._stored.value(key) != (text := json.dumps(value)):
+        if self._text(key) != (text := json.dumps(value)):
+            self._lent.pop(key, None)
             self._stored.setValue(key, text)
             self.changed.emit(key)
+
+    def lend(self, key: str, value: str | float) -> None:
+        """For this run only, as a command's option is."""
+        self._lent[key] = json.dumps(value)
+        self.changed.emit(key)
+
+    def _text(self, key: str) -> str:
+        return self._lent.get(key) or str(self._stored.value(key))
 
     def save(self) -> None:
         self._stored.sync()

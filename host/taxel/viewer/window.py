@@ -5,7 +5,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Signal
+from PySide6.QtCore import QByteArray, QSize, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QMenu, QMessageBox, QStackedWidget, QTabBar
 
@@ -21,6 +21,7 @@ from taxel.viewer.review.page import ReviewPage
 from taxel.viewer.widgets import Table, action, column, label, panel, row, set_role
 
 _FIRST_SIZE = QSize(1366, 768)
+_CLOSING_MS = 500
 _ABOUT = (
     "Taxel {}\n\nAn open pressure-mapping instrument, under the MIT licence. It is not a certified medical "
     "device, and its gait measures are not validated on patients.\n\nA figure after ± is a 95 % interval."
@@ -84,9 +85,14 @@ class Window(QMainWindow):
             self.review.opening.open(paths[0], beside=paths[1] if paths[1:] else None)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        """It asks nothing: a running recording is finished and kept."""
-        super().closeEvent(event)
+        """It asks nothing: a running recording, report or export is finished and kept."""
         desk = self.desk
+        if desk.jobs.writing:
+            event.ignore()
+            desk.notices.post("The window closes once the file is written, or you cancel that.")
+            QTimer.singleShot(_CLOSING_MS, self, self.close)
+            return
+        super().closeEvent(event)
         desk.preferences.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
         desk.connection.close()
         self.review.shelf.saving.emit()
@@ -125,6 +131,7 @@ class Window(QMainWindow):
         action(view, "Cancel the running job, or close the last message", self._escape, "Esc")
 
         bar.addMenu(self.live.menu)
+        self.addAction(self.live.recorder.record_action)
         bar.addMenu(self.review.menu)
         self._menus: list[QMenu] = [file, view, self.live.menu, self.review.menu, self.review.outputs.exports]
         help_menu = bar.addMenu("&Help")

@@ -128,14 +128,21 @@ class Bench(QObject):
         else:
             self._begin(shot)
 
-    def work(self, words: str, task: Callable[[Progress], Result], done: Callable[[Result], object]) -> None:
+    def work(
+        self,
+        words: str,
+        task: Callable[[Progress], Result],
+        done: Callable[[Result], object],
+        *,
+        writes: bool = False,
+    ) -> None:
         def succeeded(result: Result) -> None:
             self.shot, self.phase = None, Phase.IDLE
             done(result)
             self.changed.emit()
 
         self._enter(Phase.WORKING, f"{words}…")
-        self._desk.jobs.start(words, task, succeeded, self._fail, topic=self)
+        self._desk.jobs.start(words, task, succeeded, self._fail, topic=self, writes=writes)
 
     def finish(self) -> None:
         if self.phase is Phase.RECORDING:

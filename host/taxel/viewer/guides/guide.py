@@ -87,6 +87,7 @@ class Guide(QObject):
                     "Writing the report",
                     lambda progress: document().save(path, progress),
                     lambda _: self.desk.announce(path),
+                    writes=True,
                 )
 
         return Action("Save the report…", save)

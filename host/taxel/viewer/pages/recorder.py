@@ -39,6 +39,7 @@ class Recorder(QWidget):
         )
         self.calibration = steady_label()
         self._change = button("Change…", choose_calibration)
+        self.code.textEdited.connect(self._drop_old_notes)
         self.gain.activated.connect(lambda: self._change_to(gain=self.gain.currentData()))
         self.rate.activated.connect(lambda: self._change_to(fps=self.rate.currentData()))
 
@@ -55,7 +56,7 @@ class Recorder(QWidget):
         settings = row("Gain", self.gain, " Rate", self.rate, None, self.zero)
         self.setLayout(column(form, recording, settings, calibration))
 
-        self._record_action = action(menu, "Start or stop &recording", self.toggle, "F9")
+        self.record_action = action(menu, "Start or stop &recording", self.toggle, "F9")
         self._review_action = action(menu, "Re&view the last recording", self._review, "Ctrl+R")
         self._zero_action = action(menu, "&Zero", self._connection.zero, "Ctrl+0")
         self._leave_action = action(menu, "&Disconnect", self._connection.leave)
@@ -72,6 +73,8 @@ class Recorder(QWidget):
         if self._connection.order:
             self._connection.stop_recording()
             return
+        if not self.isVisible():
+            return  # the key stops a recording from any page, but starts none unseen
         code = self.code.text().strip()
         seconds = self.seconds.value() if self.timed.isChecked() else None
         trigger = Trigger(self.contact_n.value()) if self.on_contact.isChecked() else None
@@ -82,6 +85,11 @@ class Recorder(QWidget):
     def begin(self, order: Order) -> None:
         self._order = order
         self._connection.record(order)
+
+    def _drop_old_notes(self) -> None:
+        """Another code is another subject, who must not get the last one's notes."""
+        if self._order and self._order.notes == self.notes.toPlainText():
+            self.notes.clear()
 
     def _change_to(self, **setting: float) -> None:
         mat = self._connection.mat
@@ -97,7 +105,7 @@ class Recorder(QWidget):
         # The code and notes are in the file from its start, where a crash cannot lose them.
         for field in (self.code, self.notes, self.on_contact, self.contact_n, self.timed, self.seconds):
             field.setEnabled(not order)
-        for control in (self.record, self._record_action):
+        for control in (self.record, self.record_action):
             control.setEnabled(connection.ready or bool(order))
         self._review_action.setEnabled(self._last is not None)
         self._leave_action.setEnabled(connection.target is not None)

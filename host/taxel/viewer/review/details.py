@@ -69,6 +69,11 @@ class DetailsPanel(Panel):
         facts = [
             f"{len(recording):,} frames{rate}, {recording.lost_frames:,} lost.",
             "{} × {} cells of {:g} × {:g} mm.".format(*recording.shape, *recording.pitch_mm),
+            *(
+                [f"Read with the calibration {chosen}."]
+                if (chosen := item.reading.get("calibration"))
+                else []
+            ),
             *map(without_flags, recording.notes),
             str(item.path),
         ]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
@@ -17,6 +17,17 @@ from taxel.viewer.review.reviewed import Reviewed
 from taxel.viewer.review.shelf import Shelf
 
 
+class _Request(NamedTuple):
+    """A file, and the open recordings between which it goes."""
+
+    path: Path
+    reading: Mapping[str, Any]
+    before: Sequence[Reviewed] = ()
+    after: Sequence[Reviewed] = ()
+    then: Path | None = None
+    """To be opened beside it."""
+
+
 class Opening:
     def __init__(self, page: QWidget, desk: Desk, shelf: Shelf) -> None:
         self._page, self._desk, self._shelf = page, desk, shelf
@@ -28,7 +39,7 @@ class Opening:
             self.open(path)
 
     def open(self, path: Path, reading: Mapping[str, Any] | None = None, beside: Path | None = None) -> None:
-        self._read(path, reading or {}, (), (), beside)
+        self._read(_Request(path, reading or {}, then=beside))
 
     def toggle_second(self) -> None:
         first, *second = self._shelf.items
@@ -36,64 +47,45 @@ class Opening:
             self._shelf.hold([first])
             self._advise()
         elif path := ask_open(self._page, "Compare with", self._folder()):
-            self._read(path, {}, [first], ())
+            self._read_beside(first, path)
 
     def read_again(self, item: Reviewed) -> None:
-        self._ask(item.path, item.reading, *self._around(item), item.recording.sensors)
+        items, index = self._shelf.items, self._shelf.items.index(item)
+        self._ask(
+            _Request(item.path, item.reading, items[:index], items[index + 1 :]), item.recording.sensors
+        )
 
     def _folder(self) -> Path:
         recent = self._desk.preferences.recent
         return recent[0].parent if recent else self._desk.preferences.folder
 
-    def _around(self, item: Reviewed) -> tuple[list[Reviewed], list[Reviewed]]:
-        items = self._shelf.items
-        return items[: items.index(item)], items[items.index(item) + 1 :]
+    def _read_beside(self, first: Reviewed, path: Path) -> None:
+        self._read(_Request(path, first.reading_for(path), [first]))
 
-    def _read(
-        self,
-        path: Path,
-        reading: Mapping[str, Any],
-        before: Sequence[Reviewed],
-        after: Sequence[Reviewed],
-        then: Path | None = None,
-    ) -> None:
-        """Into the place between the open recordings `before` and `after`. A failure changes nothing."""
-        desk = self._desk
+    def _read(self, request: _Request) -> None:
+        """A failure changes nothing."""
+        desk, path = self._desk, request.path.absolute()
 
         def done(item: Reviewed) -> None:
-            self._shelf.hold([*before, item, *after])
+            self._shelf.hold([*request.before, item, *request.after])
             desk.preferences.add_recent(path)
             self._advise()
-            if then:
-                self._read(then, {}, [item], ())
+            if request.then:
+                self._read_beside(item, request.then)
 
         def failed(problem: str) -> None:
             if can_be_told(problem):
-                self._ask(path, reading, before, after, (), problem)
+                self._ask(request, (), problem)
             elif problem != desk.jobs.CANCELLED:
                 desk.notices.post(problem, "error", topic="file")
 
         self._shelf.saving.emit()
         desk.notices.withdraw("file")
-        desk.jobs.start(
-            f"Reading {path.name}",
-            lambda progress: Reviewed(path.absolute(), reading, progress),
-            done,
-            failed,
-            self,
-        )
+        desk.jobs.start(f"Reading {path.name}", partial(Reviewed, path, request.reading), done, failed, self)
 
-    def _ask(
-        self,
-        path: Path,
-        reading: Mapping[str, Any],
-        before: Sequence[Reviewed],
-        after: Sequence[Reviewed],
-        sensors: Sequence[str],
-        problem: str = "",
-    ) -> None:
-        dialog = ReadingDialog(self._page, path, reading, sensors, problem)
-        dialog.accepted.connect(lambda: self._read(path, dialog.reading(), before, after))
+    def _ask(self, request: _Request, sensors: Sequence[str], problem: str = "") -> None:
+        dialog = ReadingDialog(self._page, request.path, request.reading, sensors, problem)
+        dialog.accepted.connect(lambda: self._read(request._replace(reading=dialog.reading())))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
@@ -115,7 +107,7 @@ class Opening:
             if recording.unit == "raw":
                 advice.append("It has no calibration, so its values are relative, not kPa.")
                 if item.path.suffix.lower() == ".mcap":
-                    remedies = {"Choose a calibration…": partial(self._calibrate, item)}
+                    remedies = {"Choose a calibration…": self._calibrate}
             if len(recording.sensors) > 1 and len(self._shelf.items) == 1:
                 advice.append(f"It holds {len(recording.sensors)} sensors, and one is shown.")
                 remedies = {"Show the next beside it": partial(self._show_next_sensor, item)}
@@ -124,10 +116,12 @@ class Opening:
                     f"{item.path.name}: {' '.join(advice)}", "warning", remedies, f"recording {letter}"
                 )
 
-    def _calibrate(self, item: Reviewed) -> None:
+    def _calibrate(self) -> None:
+        """Both recordings, since they share a scale."""
+        first, *second = self._shelf.items
         if path := ask_open(self._page, "Choose a calibration", self._desk.preferences.folder, CALIBRATIONS):
-            self._read(item.path, {**item.reading, "calibration": path}, (), ())
+            self.open(first.path, {**first.reading, "calibration": path}, second[0].path if second else None)
 
     def _show_next_sensor(self, item: Reviewed) -> None:
         following = (item.sensor + 1) % len(item.recording.sensors)
-        self._read(item.path, {**item.reading, "sensor": following + 1}, [item], ())
+        self._read(_Request(item.path, {**item.reading, "sensor": following + 1}, [item]))

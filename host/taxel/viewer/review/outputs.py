@@ -17,6 +17,7 @@ from taxel.tasks.tyre import read_entry, write_ribs
 from taxel.viewer import dialogs
 from taxel.viewer.desk import Desk
 from taxel.viewer.review.report_dialog import GaitDialog, ReportDialog, TyreDialog
+from taxel.viewer.review.reviewed import Reviewed
 from taxel.viewer.review.shelf import Shelf
 from taxel.viewer.widgets import action
 
@@ -66,30 +67,37 @@ class Outputs:
         self._write("Save this picture", "map", {".png": "Picture"}, write)
 
     def steps(self) -> None:
-        files = self._files()
+        # By path, since one file that is open twice would count its steps twice.
+        files = {
+            item.path: (self._name(item, item.path.name), item.both_feet) for item in self._shelf.items[::-1]
+        }
 
         def write(path: Path, progress: Progress) -> None:
-            trials = [(file, read_trial(file, reading, progress=progress)) for file, reading in files]
-            write_steps(path, [(file.name, trial.simulated, trial.gait) for file, trial in trials])
+            trials = [
+                (name, read_trial(file, reading, progress=progress))
+                for file, (name, reading) in files.items()
+            ]
+            write_steps(path, [(name, trial.simulated, trial.gait) for name, trial in trials[::-1]])
 
         self._write("Save the table of steps", "steps", _TABLES, write)
 
     def ribs(self) -> None:
-        files, travel_deg = self._files(), self._travel_deg()
+        files, travel_deg = {item.path: item.reading for item in self._shelf.items}, self._travel_deg()
 
         def write(path: Path, progress: Progress) -> None:
-            write_ribs(path, [read_entry(*file, travel_deg, progress=progress) for file in files])
+            write_ribs(path, [read_entry(*file, travel_deg, progress=progress) for file in files.items()])
 
         self._write("Save the table of ribs", "ribs", _TABLES, write)
 
     def curves(self) -> None:
-        items = [(item.path.name, item.album, item.regions) for item in self._shelf.items]
+        items = [(self._name(item, item.name), item.album, item.regions) for item in self._shelf.items]
         self._write(
             "Save the curves", "curves", _TABLES, lambda path, progress: write_curves(path, items, progress)
         )
 
-    def _files(self) -> list[tuple[Path, Mapping[str, Any]]]:
-        return [(item.path, item.reading) for item in self._shelf.items]
+    def _name(self, item: Reviewed, name: str) -> str:
+        namesakes = {each.path for each in self._shelf.items if each.path.name == item.path.name}
+        return self._shelf.letter(item) * (len(namesakes) > 1) + name
 
     def _report(self, dialog: ReportDialog[Any], kind: str) -> None:
         try:
@@ -118,9 +126,12 @@ class Outputs:
         if path := dialogs.ask_save(
             self._maps, title, first.with_name(f"{first.stem}-{kind}"), kinds, inputs
         ):
+            for item in self._shelf.items:
+                item.check_unchanged()
             self._shelf.saving.emit()
             desk.jobs.start(
                 f"Writing {path.name}",
                 lambda progress: write(path, progress),
                 lambda remark: desk.announce(path, remark or ""),
+                writes=True,
             )

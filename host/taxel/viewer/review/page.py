@@ -92,7 +92,10 @@ class ReviewPage(QStackedWidget):
     def _working_side(self) -> QWidget:
         export = QPushButton("Export")
         export.setMenu(self.outputs.exports)
-        bar = row("Map", self.map, self.zoom, self.look, None, self.compare, export)
+        bar = row("Map", self.map, self.zoom, self.look, None)
+        bottom = row(self.transport, self.compare, export)
+        bottom.setContentsMargins(0, 4, 8, 0)
+        bottom.setStretch(0, 1)
         side = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         side.addWidget(self.tabs)
         side.addWidget(self.traces)
@@ -102,7 +105,7 @@ class ReviewPage(QStackedWidget):
         halves.addWidget(side)
         halves.setStretchFactor(0, 1)
         halves.setSizes([930, 430])
-        whole = column(self.opening.advice, panel(bar, 6), halves, self.transport)
+        whole = column(self.opening.advice, panel(bar, 6), halves, bottom)
         whole.setSpacing(0)
         whole.setStretch(2, 1)
         return panel(whole)
@@ -156,11 +159,15 @@ class ReviewPage(QStackedWidget):
                     item.take_means(means)
                 self._draw()
 
+            def failed(problem: str) -> None:
+                self._desk.notices.post(f"There is no mean map. {problem}")
+                self.map.setCurrentText(PEAK)
+
             self._desk.jobs.start(
                 "Averaging",
                 lambda progress: [mean_while_loaded(item.recording, progress) for item in missing],
                 take,
-                lambda _: self.map.setCurrentText(PEAK),
+                failed,
                 topic=MEAN,
             )
         self._draw()

@@ -105,8 +105,12 @@ class RegionsPanel(Panel):
         for item, region, _ in regions:
             rows.append([region.name, self._shelf.letter(item), "", "", ""])
             if area := self._areas.get((item, region.corners_mm)):
-                force = force_words(highest(area.force), shown, area.peak_force_u)
-                rows[-1][2:] = force, shown.words(highest(area.peak)), f"{highest(area.area_cm2):.1f} cm²"
+                loads = (
+                    force_words(highest(area.force), shown, area.peak_force_u),
+                    shown.words(highest(area.peak)),
+                )
+                rows[-1][2:4] = ("≥ " * area.saturated + words for words in loads)
+                rows[-1][4] = f"{highest(area.area_cm2):.1f} cm²"
         self.table.fill(["Region", "In", "Peak force", "Peak", "Contact"], rows)
         self.table.setColumnHidden(1, len(self._shelf.items) < 2)
         self.table.blockSignals(True)

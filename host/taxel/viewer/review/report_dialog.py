@@ -24,9 +24,12 @@ _NOW, _BEFORE = "this visit", "an earlier visit"
 class ReportDialog(QDialog, Generic[Field]):
     """A row for each recording, with one field."""
 
-    def __init__(self, parent: QWidget, title: str, hint: str, field: str, options: QLayout) -> None:
+    def __init__(
+        self, parent: QWidget, first: Reviewed, title: str, hint: str, field: str, options: QLayout
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
+        self._first = first
         self.files: list[tuple[Path, Mapping[str, Any], Field]] = []
         self.table = Table("Recordings")
         self.table.fill(["Recording", field], [])
@@ -55,29 +58,38 @@ class ReportDialog(QDialog, Generic[Field]):
 
     def _ask(self) -> None:
         for path in ask_open_many(self, "Add recordings", self.files[0][0].parent):
-            self.add(path, {})
+            self.add(path, self._first.reading_for(path))
 
     def _remove(self) -> None:
         if len(self.files) > 1:
             place = self.table.currentRow() % len(self.files)
             del self.files[place]
             self.table.removeRow(place)
+            self._check()
+
+    def _check(self) -> None:
+        """Whether the report can be made yet."""
 
 
 class GaitDialog(ReportDialog[Choice]):
     def __init__(self, parent: QWidget, items: Sequence[Reviewed], preferences: Preferences) -> None:
         threshold = number("Areas above this are marked", "kPa", 200, (0, 1e4), 0)
         hint = "The trials of one visit are pooled. Those of an earlier visit are compared with them."
-        super().__init__(parent, "Gait report", hint, "Belongs to", row("Mark above", threshold))
+        super().__init__(parent, items[0], "Gait report", hint, "Belongs to", row("Mark above", threshold))
         self.threshold = threshold
         threshold.setValue(preferences.get("threshold_kpa", 200.0))
         self.accepted.connect(lambda: preferences.set("threshold_kpa", threshold.value()))
         for item in items:
-            # Both of a pair of insoles go into the report, whichever is on the screen.
-            pair = len(item.recording.sensors) == 2
-            self.add(item.path, {**item.reading, "sensor": None} if pair else item.reading)
+            self.add(item.path, item.both_feet)
+        # Two may be trials of one visit, or either may be the earlier. A guess could reverse every change.
         for *_, visit in self.files[1:]:
-            visit.setCurrentText(_BEFORE)
+            visit.setCurrentIndex(-1)
+
+    def _check(self) -> None:
+        visits = {visit.currentText() for *_, visit in self.files}
+        self.buttons.button(QDialogButtonBox.StandardButton.Save).setEnabled(
+            _NOW in visits and "" not in visits
+        )
 
     def work(self) -> Work:
         files = [(path, reading, field.currentText()) for path, reading, field in self.files]
@@ -93,7 +105,10 @@ class GaitDialog(ReportDialog[Choice]):
         return make
 
     def _field(self) -> Choice:
-        return Choice("Visit", (_NOW, _BEFORE))
+        visit = Choice("Visit", (_NOW, _BEFORE))
+        visit.setPlaceholderText("choose")
+        visit.currentIndexChanged.connect(self._check)
+        return visit
 
 
 class TyreDialog(ReportDialog[QDoubleSpinBox]):
@@ -101,7 +116,7 @@ class TyreDialog(ReportDialog[QDoubleSpinBox]):
         hint = (
             "Several runs are compared over their load or, if you give it for each, their inflation pressure."
         )
-        super().__init__(parent, "Tyre report", hint, "Inflation", row())
+        super().__init__(parent, items[0], "Tyre report", hint, "Inflation", row())
         self._travel_deg = travel_deg
         for item in items:
             self.add(item.path, item.reading)

@@ -15,7 +15,7 @@ from taxel.errors import InputError, blamed_on, warn
 from taxel.recording import Progress, Recording, Uncertainty
 from taxel.report.centre_path import NEGLIGIBLE
 from taxel.report.picture import Album, Picture, caption, highest
-from taxel.storage.marks import Marks, Outline, read_marks
+from taxel.storage.marks import Marks, Outline, fingerprint_of, read_marks
 from taxel.storage.reading import read
 from taxel.tasks.gait import sensor_index
 
@@ -51,7 +51,8 @@ class Reviewed:
     def __init__(self, path: Path, reading: Mapping[str, Any], progress: Progress | None = None) -> None:
         """Reads the whole recording. `reading` holds keyword arguments for `taxel.read`."""
         self.path, self.reading = path, reading
-        self.recording = recording = read(path, verify=True, **reading)
+        self.recording = recording = read(path, **reading)
+        self._fingerprint = fingerprint_of(path)
         self.sensor = sensor_index(recording, reading)
         with blamed_on(path):
             self.album = Album(recording, survey(recording, progress))
@@ -75,13 +76,42 @@ class Reviewed:
         self._last: Shown | None = None
 
     @property
+    def name(self) -> str:
+        return (
+            f"{self.path.name}, {self.recording.sensors[self.sensor]}"
+            if self.recording.sensors
+            else self.path.name
+        )
+
+    @property
     def title(self) -> str:
-        sensor = self.recording.sensors[self.sensor] if self.recording.sensors else ""
-        return ", ".join(filter(None, [self.path.name, sensor, self.marks.code]))
+        return ", ".join(filter(None, [self.name, self.marks.code]))
+
+    @property
+    def both_feet(self) -> Mapping[str, Any]:
+        """The `reading` that gives a pair of insoles whole, whichever of them is on the screen."""
+        return {**self.reading, "sensor": None} if len(self.recording.sensors) == 2 else self.reading
 
     @property
     def regions(self) -> list[Outline]:
         return [region for region in self.marks.regions if region.sensor == self.sensor]
+
+    def check_unchanged(self) -> None:
+        """Marks and reports go by the file's name, which by now could be another subject's recording."""
+        if fingerprint_of(self.path) != self._fingerprint:
+            raise InputError(
+                f"{self.path} has changed since it was opened, so nothing is saved. Open it again."
+            )
+
+    def reading_for(self, other: Path) -> dict[str, Any]:
+        """What the user has said of this file, as far as it can hold for another of its kind."""
+        if other.suffix.lower() != self.path.suffix.lower():
+            return {}
+        told = {name: self.reading.get(name) for name in ("pitch_mm", "unit", "fps")}
+        calibration = self.reading.get("calibration")
+        if calibration and read(other).unit == "raw":  # never in place of a recording's own
+            told["calibration"] = calibration
+        return told
 
     def take_means(self, means: Floats) -> None:
         self.means = self._summary(self.album.of_all_frames("Mean while loaded", means), None)

@@ -26,7 +26,8 @@ class Shelf(QObject):
         """A second recording is shifted in time, so that both make contact together."""
         if len({item.recording.unit for item in items}) > 1:
             raise InputError(
-                "A calibrated and a relative recording cannot share a scale. Open two of a kind."
+                "A calibrated and a relative recording cannot share a scale. Open the relative one first, "
+                "and choose a calibration for it."
             )
         self.saving.emit()
         self.items = list(items)
@@ -45,6 +46,7 @@ class Shelf(QObject):
         marks = replace(item.marks, **changes)
         if marks == item.marks:
             return
+        item.check_unchanged()
         for each in (item, *self.items):
             if each.path == item.path:
                 each.marks = marks

@@ -97,7 +97,7 @@ class StepsPanel(Panel):
                     "" if step.is_foot else "unknown" if step.partial else "no foot",
                     number(step.start_s + item.shift_s, 2),
                     number(step.contact_time_s, 2),
-                    shown.digits(float(step.footprint.peak.max())) + "+" * step.saturated,
+                    "≥ " * step.saturated + shown.digits(float(step.footprint.peak.max())),
                     number(step.peak_force_n, 0),
                 ]
                 for item, index, step in self._rows

@@ -33,7 +33,7 @@ class Transport(QWidget):
         self.clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.clock.setFixedWidth(self.fontMetrics().horizontalAdvance("0000.000 s"))
         self.setLayout(line := row(self.play, back, forward, self.slider, self.clock, self.speed))
-        line.setContentsMargins(8, 4, 8, 0)
+        line.setContentsMargins(8, 0, 16, 0)
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
 
