@@ -43,6 +43,7 @@ def wait(seconds=None, until=None):
 def opened(folder):
     start_qt()
     window = open_window(open_target, Preferences(folder / "settings.ini"))
+    window.showNormal()
     window.resize(1366, 768)
     try:
         yield window

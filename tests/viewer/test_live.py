@@ -1,14 +1,19 @@
 """The real window with a virtual mat."""
 
+import shlex
 import shutil
 import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 import taxel
 from taxel.device import discovery
 from taxel.storage.marks import read_marks
+from taxel.viewer.launcher import add_launcher
 from taxel.viewer.review.report_dialog import GaitDialog, TyreDialog
 from tests.support import need
 from tests.viewer.user import cells
@@ -31,6 +36,7 @@ def pdf_text(path):
 
 
 def record_for(user, seconds):
+    user.qtbot.wait(QApplication.doubleClickInterval())
     user.click(user.live.recorder.record)
     user.wait(lambda: (user.live.watch.newest.recorded_s or 0) > seconds)
 
@@ -53,10 +59,17 @@ def test_from_the_simulator_to_a_gait_report(user):
     user.type(recorder.code, "P-043")
     assert not recorder.notes.toPlainText()
 
-    user.click("Review")
+    user.press("Ctrl+R")
     user.wait(lambda: user.review.steps.table.rowCount() >= 3)
     sides = {user.review.steps.table.cellWidget(row, 1).currentText() for row in (1, 2)}
     assert sides == {"Left", "Right"}
+    steps, item = user.review.steps, user.review.shelf.items[0]
+    steps.table.setCurrentCell(steps.table.rowCount() - 2, 0)
+    for frame in None, user.review.panes[0].shown.frame:
+        names = [figure.name.split()[0] for figure in steps.figures(item, frame)]
+        assert names[0] == str(steps.table.rowCount() - 1)
+        assert len(names) == (2 if frame is None else 1)
+    user.press("P")
     view = user.review.panes[0].maps.flat
     row, col = np.unravel_index(np.argmax(np.max(taxel.read(path).pressure, axis=0)), (128, 128))
     user.point_at(view, *(np.array([col, row]) + 0.5) * BOARDS["platform"]["pitch_mm"])
@@ -77,7 +90,9 @@ def test_a_tyre_is_recorded_on_contact_and_reported(user):
     user.click(recorder.on_contact)
     user.enter(recorder.contact_n, 9000)
     user.click(recorder.record)
-    user.wait(lambda: "waiting for contact" in recorder.record.text())
+    user.click(recorder.record)  # a double click counts once
+    user.qtbot.wait(QApplication.doubleClickInterval() + 100)
+    assert "waiting for contact" in recorder.record.text()
     user.click(recorder.record)
     user.notice("Nothing was recorded")
     assert not recordings(user)
@@ -87,8 +102,7 @@ def test_a_tyre_is_recorded_on_contact_and_reported(user):
     user.press("Ctrl+1")
     user.press("F9")
     user.notice("Saved")
-    user.press("Ctrl+2")
-    user.press("Ctrl+R")
+    user.press("Ctrl+3")
     user.settle()
     user.review.tabs.setCurrentWidget(user.review.tyre)
     user.settle()
@@ -96,10 +110,15 @@ def test_a_tyre_is_recorded_on_contact_and_reported(user):
     assert load_n == pytest.approx(4000, rel=0.01)
 
     def fill(dialog):
-        user.enter(dialog.table.cellWidget(0, 1), 230)
+        user.enter(dialog.table.cellWidget(0, 1), 2.3)
         user.will_name(user.folder / "tyre.pdf")
         dialog.accept()
 
+    across_mm = [
+        figure.corners_mm[0, 0] for figure in user.review.tyre.figures(user.review.shelf.items[0], None)
+    ]
+    assert np.abs(np.subtract(across_mm, 250)) == pytest.approx([70, 35, 0, 35, 70], abs=3)
+    user.choose(user.review.look.pressure_unit, "bar")
     user.in_dialog(TyreDialog, fill)
     user.click("Tyre report…")
     user.notice("tyre.pdf")
@@ -135,6 +154,10 @@ def test_calibration_gain_and_zero_on_a_board(user):
 
         user.click("Zero")
         user.wait(lambda: figure(user, "Force") == "0.0 N")
+        zeroed_n = float(user.notice("Was it empty?").split("bore ")[1].split()[0])
+        assert zeroed_n == pytest.approx(load.sum() * STARTER_CELL_MM2 / 1e3, rel=0.01)
+        user.click("Clear the zero")
+        user.wait(lambda: figure(user, "Force") != "0.0 N")
 
         user.restart()
         user.connect(board.ports)
@@ -219,3 +242,25 @@ def test_a_wrong_port_is_explained(user):
     user.click(user.start.connect_typed)
     user.notice("There is no port")
     assert user.live.waiting.text() == "No mat is connected."
+
+
+def test_quitting_asks_before_it_drops_a_calibrations_measurements(user):
+    user.simulate()
+    user.press("Ctrl+4")
+    user.click("New calibration from known weights")
+    user.click("Measure")
+    user.wait(lambda: user.window.calibrate.guide.at)
+    for answer, stays in (QMessageBox.StandardButton.Cancel, True), (QMessageBox.StandardButton.Close, False):
+        user.in_dialog(QMessageBox, lambda box, answer=answer: box.button(answer).click())
+        user.press("Ctrl+Q")
+        assert user.window.isVisible() == stays
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="would change the real menu elsewhere")
+def test_the_launcher_names_the_program(qapp, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    assert add_launcher() == tmp_path / "applications" / "taxel.desktop"
+    entry = dict(line.split("=", 1) for line in add_launcher().read_text().splitlines()[1:])
+    program, argument = shlex.split(entry["Exec"])
+    assert (Path(program), argument) == (Path(sys.executable).with_name("taxel-view"), "%f")
+    assert Path(entry["Icon"]).read_bytes().startswith(b"\x89PNG")

@@ -425,3 +425,14 @@ def test_every_page_fits_a_small_laptop(user, review):
     least = user.window.minimumSizeHint()
     assert least.width() <= 1366 / 1.25  # as Windows scales such a screen
     assert least.height() <= 680
+
+
+def test_a_load_mostly_below_the_calibrated_range_is_called_rough(user, monkeypatch):
+    pressure = np.array([[[2, 2, 2, 2, 10]]])
+    recording = taxel.Recording.from_array(pressure, [0], (10, 10), flags=np.uint8(16) * (pressure < 5))
+    monkeypatch.setattr("taxel.viewer.review.reviewed.read", lambda *_, **__: recording)
+    user.drop(blocks(user.folder / "light.npz"))
+    user.notice("rough estimates")
+    user.press("F")
+    assert user.review.panes[0].figures.text() == "Force ≈ 1.8 N,  peak 10.0 kPa"
+    assert not user.review.panes[0].maps.flat.picture.flagged.any()

@@ -32,8 +32,8 @@ class User:
         self.start, self.live, self.review = window.start, window.live, window.review
         self._stack = ExitStack()
         self._stack.enter_context(reported_in(self.desk.notices))
+        window.showNormal()
         window.resize(1366, 768)
-        window.show()
         self.activate()
         return self
 

@@ -96,3 +96,9 @@ def mean_while_loaded(recording: Recording, progress: Progress | None = None) ->
         total += block.pressure.sum(axis=0, where=loaded)
         frames += loaded.sum(axis=0)
     return (total / np.maximum(frames, 1)).astype(np.float32)
+
+
+def mostly_below_onset(pressure: Floats, flags: Bytes) -> bool:
+    """Whether over a quarter of a map's load is lighter than any that the calibration measured."""
+    light = flags & np.uint8(Flag.BELOW_ONSET) > 0
+    return bool(np.nansum(pressure[light]) > np.nansum(pressure) / 4)

@@ -76,6 +76,11 @@ class Mat:
         self._zero = mean_at_rest((frame.counts for frame in frames), self._stream.scan)
         self._chain = Chain(self._stream.scan, self._calibration, self._zero)
 
+    @property
+    def _zeroed_force(self) -> float:
+        tare = self._chain._tare
+        return 0 if tare is None else float(measure_contact(tare[None, None], self.pitch_mm).force[0])
+
     def close(self) -> None:
         self._stream.close()
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from taxel.analysis.contact import Survey
-from taxel.arrays import Floats, Mask
+from taxel.arrays import Bytes, Floats, Mask
 from taxel.errors import InputError
 from taxel.recording import Flag, Recording, Unit
 from taxel.report.centre_path import TRAIL_S, centre_path, loaded_centres
@@ -106,6 +106,11 @@ def highest(values: Floats) -> float:
     return float(np.max(values, initial=0, where=np.isfinite(values)))
 
 
+def marked(flags: Bytes) -> Mask:
+    """The cells that a map marks. Loads below the onset would only fringe every print."""
+    return flags & ~np.uint8(Flag.BELOW_ONSET) > 0
+
+
 def caption(subject: str, simulated: bool) -> str:
     return f"{subject} (simulated)" if simulated else subject
 
@@ -133,7 +138,7 @@ class Album:
             limit=round_up(peak) if limit is None else limit,
             colours=colours,
             exceeded=limit is not None and peak > limit,
-            explains_flags=bool(overview.flags_seen),
+            explains_flags=bool(overview.flags_seen & ~int(Flag.BELOW_ONSET)),
             explains_blanks=bool(np.isnan(contact.force).any()),
         )
 
@@ -146,7 +151,7 @@ class Album:
         return self._picture(
             f"Frame {index} at {time_s[index]:.3f} s",
             block.pressure[0],
-            block.flags[0] != 0,
+            marked(block.flags[0]),
             self._path(first, index + 1),
             centre_mm if np.isfinite(centre_mm).all() else None,
         )
@@ -160,7 +165,7 @@ class Album:
         flags = self.overview.peak_flags
         blank = flags & np.uint8(Flag.UNREADABLE) > 0
         path_mm = self._path(0, len(self.recording))
-        return self._picture(subject, np.where(blank, np.nan, values), (flags > 0) & ~blank, path_mm, None)
+        return self._picture(subject, np.where(blank, np.nan, values), marked(flags) & ~blank, path_mm, None)
 
     def _path(self, start: int, stop: int) -> Floats:
         recording = self.recording

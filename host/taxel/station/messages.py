@@ -72,6 +72,8 @@ class Glimpse:
 @dataclass(frozen=True)
 class Zeroed:
     problem: str | None
+    force: float = 0
+    """What now counts as no load: in N, or relative."""
 
 
 @dataclass(frozen=True)

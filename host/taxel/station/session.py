@@ -66,7 +66,7 @@ class Session:
         except InputError as error:
             self._events.put(Zeroed(str(error)))
         else:
-            self._events.put(Zeroed(None))
+            self._events.put(Zeroed(None, self._mat._zeroed_force))
 
     def _begin(self, order: Order) -> None:
         try:

@@ -30,6 +30,7 @@ class Connection(QObject):
     opened = Signal(Opened)
     glimpsed = Signal(Glimpse)
     recorded = Signal(Recorded)
+    zero_ended = Signal(Zeroed)
     warned = Signal(str)
     failed = Signal(str)
     ran_out = Signal()
@@ -136,8 +137,7 @@ class Connection(QObject):
             case Zeroed(problem) if self.mat:
                 self.zeroing, self.zeroed = False, self.zeroed or not problem
                 self.changed.emit()
-                if problem:
-                    self.failed.emit(problem)
+                self.zero_ended.emit(event)
             case Recorded():
                 self.order = None
                 self.changed.emit()

@@ -1,6 +1,7 @@
 """What every page works with."""
 
 import re
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from taxel.station.messages import Opened, Opener, Target
 from taxel.storage.files import first_free, make_folder
 from taxel.viewer.connection import Connection
 from taxel.viewer.jobs import Jobs
-from taxel.viewer.notices import Notices
+from taxel.viewer.notices import MAT, Notices
 from taxel.viewer.preferences import Preferences
 
 _LONGEST_STEM = 40
@@ -29,13 +30,13 @@ class Desk(QObject):
         self.jobs = Jobs(self.notices.fail)
         self.connection = Connection(opener)
         self._newly_connected = False
-        self.connection.warned.connect(self.notices.warn)
-        self.connection.failed.connect(lambda text: self.notices.post(text, "error", topic="mat"))
+        self.connection.warned.connect(self._warn)
+        self.connection.failed.connect(lambda text: self.notices.post(text, "error", topic=MAT))
         self.connection.opened.connect(self._recall)
 
     def connect_to(self, target: Target) -> None:
         """A board then gets the calibration, rate and gain that it had last time."""
-        self.notices.withdraw("mat")
+        self.notices.withdraw(MAT)
         self._newly_connected = bool(target.ports)
         self.connection.open(target)
         self.page_wanted.emit("Live")
@@ -48,15 +49,21 @@ class Desk(QObject):
         name = f"{plain}_{datetime.now():%Y-%m-%d_%H-%M-%S}"
         return first_free(lambda copy: folder / f"{name}{f'_{copy}' * (copy > 1)}{suffix}")
 
-    def announce(self, path: Path, notes: str = "") -> None:
+    def announce(self, path: Path, doubts: Sequence[str] = ()) -> None:
         """Say that a file was written, and offer the system's own program for it."""
         printable = path.suffix.lower() in (".pdf", ".html", ".htm")
         remedies = {"Open to print" if printable else "Open": lambda: self.launch(path)}
-        self.notices.post(f"Wrote {path}. {notes}".strip(), remedies=remedies)
+        words = " ".join([f"Wrote {path}.", *doubts])
+        self.notices.post(words, "warning" if doubts else "news", remedies, topic="news")
 
     def launch(self, path: Path) -> None:
         if not QDesktopServices.openUrl(QUrl.fromLocalFile(path.absolute())):
             self.notices.warn(f"No program is set to open {path}. Open it from your file manager.")
+
+    def _warn(self, text: str) -> None:
+        """An outage is timed from the start of the scan, which the window never shows."""
+        words, outage = re.subn(r"^At [\d.]+ s: ", "", text)
+        self.notices.post(words, "warning", topic=MAT if outage else "")
 
     def _recall(self, mat: Opened) -> None:
         """Settings are remembered by the boards' serial numbers, so one mat never gets another's."""

@@ -1,4 +1,4 @@
-"""Messages above the page. They wait to be read, and never stop the work as a dialog would."""
+"""Messages beside the page. They wait to be read, and never stop the work as a dialog would."""
 
 from collections.abc import Callable, Mapping
 from typing import Literal
@@ -11,6 +11,8 @@ from taxel.viewer.widgets import button, label, row, set_role
 Level = Literal["news", "warning", "error"]
 Remedies = Mapping[str, Callable[[], object]]
 
+MAT = "mat"
+"""The topic of messages on the connection."""
 _MOST_SHOWN = 2
 
 
@@ -66,6 +68,12 @@ class Notices(QWidget):
             old.hide()
             old.deleteLater()
             self._show_newest()
+
+    def withdraw_refusals(self) -> None:
+        """Those of a click, once the user has moved on. What is wrong with the mat stays."""
+        for topic in (topic for topic, each in [*self._banners.items()] if each.property("role") == "error"):
+            if topic != MAT:
+                self.withdraw(topic)
 
     def withdraw_newest(self) -> None:
         self.withdraw(next(reversed(self._banners), ""))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from taxel.analysis.contact import measure_contact
+from taxel.analysis.contact import measure_contact, mostly_below_onset
 from taxel.arrays import Bytes, Floats
 from taxel.recording import SATURATED, Flag, Uncertainty
 from taxel.report.picture import Picture
@@ -53,6 +53,8 @@ def load_words(
     force = force_words(float(contact.force[0]), shown, float(known.force_n) if known else None)
     centre = "none" if picture.centre_mm is None else "x {:.0f}, y {:.0f} mm".format(*picture.centre_mm)
     at_least = "≥ " if (flags & np.uint8(SATURATED)).any() and np.isfinite(contact.force[0]) else ""
+    if not at_least and mostly_below_onset(picture.values, flags):
+        force = f"≈ {force}"
     return at_least + force, at_least + shown.words(float(contact.peak[0]), peak_u), centre
 
 

@@ -9,7 +9,7 @@ from taxel.analysis.contact import measure_contact
 from taxel.arrays import Floats
 from taxel.recording import SATURATED, Flag
 from taxel.report.centre_path import NEGLIGIBLE, TRAIL_S, centre_path, loaded_centres
-from taxel.report.picture import Picture, Sheet, highest
+from taxel.report.picture import Picture, Sheet, highest, marked
 from taxel.station.messages import Glimpse, Opened
 
 HISTORY_S = 10.0
@@ -61,7 +61,7 @@ class Watch:
         centres = loaded_centres(samples[-len(load) :, 3:5], load, highest(samples[:, 1]))
         path = centre_path(centres, time_s, self.mat.shape, self.mat.pitch_mm, np.flatnonzero(after_loss))
         centre = centres[-1] if np.isfinite(centres[-1, 0]) else None
-        return Picture(self._sheet, self.newest.pressure, self.newest.flags != 0, path, centre)
+        return Picture(self._sheet, self.newest.pressure, marked(self.newest.flags), path, centre)
 
     def traces(self) -> tuple[Floats, Floats, Floats]:
         """Seconds before now, force and peak, with NaN wherever frames were lost."""

@@ -1,31 +1,25 @@
-"""The window: its pages, menus and status."""
+"""The window: its pages and status."""
 
-from collections.abc import Callable
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QMenu, QMessageBox, QStackedWidget, QTabBar
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QTabBar
 
-from taxel.report.shown_unit import PRESSURE_UNITS
 from taxel.viewer.desk import Desk
 from taxel.viewer.guides.calibrate import GUIDES
 from taxel.viewer.guides.health import HealthGuide
 from taxel.viewer.guides.page import GuidedPage
-from taxel.viewer.look import VIEWS
+from taxel.viewer.menus import fill_menu_bar
 from taxel.viewer.pages.live import LivePage
 from taxel.viewer.pages.start import StartPage
 from taxel.viewer.review.page import ReviewPage
-from taxel.viewer.widgets import Table, action, column, label, panel, row, set_role
+from taxel.viewer.widgets import column, label, panel, row, set_role
 
 _FIRST_SIZE = QSize(1366, 768)
+_FRAME = QSize(16, 48)  # what a window manager adds
 _CLOSING_MS = 500
-_ABOUT = (
-    "Taxel {}\n\nAn open pressure-mapping instrument, under the MIT licence. It is not a certified medical "
-    "device, and its gait measures are not validated on patients.\n\nA figure after ± is a 95 % interval."
-)
 
 
 class Window(QMainWindow):
@@ -46,22 +40,33 @@ class Window(QMainWindow):
             self._stack.addWidget(page)
         self.mat_status = label(role="hint")
         self.mat_status.setContentsMargins(0, 0, 12, 0)
-        whole = column(row(self.tabs, None, self.mat_status), desk.notices, self._stack)
+        # Messages come below, where they cannot push the Record button from under the pointer.
+        whole = column(row(self.tabs, None, self.mat_status), self._stack, desk.notices)
         whole.setSpacing(0)
-        whole.setStretch(2, 1)
+        whole.setStretch(1, 1)
         self.setCentralWidget(panel(whole))
         self.statusBar().addWidget(self.review.pointer, 1)
         self.statusBar().addPermanentWidget(desk.jobs)
-        self.statusBar().setFixedHeight(
-            desk.jobs.sizeHint().height() + 4
-        )  # or each job would resize the maps
+        # Or each job would resize the maps.
+        self.statusBar().setFixedHeight(desk.jobs.sizeHint().height() + 4)
         desk.jobs.hide()
-        self._make_menus()
+        turns = {title: partial(self._visit, title) for title in self.pages}
+        fill_menu_bar(
+            self, desk, turns, (self.live.menu, self.review.menu), self.review.opening.choose, self._quit
+        )
+        self.addAction(self.live.recorder.record_action)
         self.setAcceptDrops(True)
         self.setWindowTitle("Taxel")
-        self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize()))
-        self.restoreGeometry(QByteArray.fromBase64(desk.preferences.get("geometry", "").encode()))
+        if not self.restoreGeometry(QByteArray.fromBase64(desk.preferences.get("geometry", "").encode())):
+            room = self.screen().availableSize() - _FRAME
+            self.resize(_FIRST_SIZE.boundedTo(room))
+            if self.size() != _FIRST_SIZE:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
 
+        self.tabs.tabBarClicked.connect(
+            lambda index: self._visit(self.tabs.tabText(index)) if index >= 0 else None
+        )
+        self.review.shelf.replaced.connect(self.live.recorder.forget_unreviewed)
         self.tabs.currentChanged.connect(self._turn_page)
         desk.page_wanted.connect(self.show_page)
         desk.review_wanted.connect(self.review.opening.open)
@@ -85,8 +90,11 @@ class Window(QMainWindow):
             self.review.opening.open(paths[0], beside=paths[1] if paths[1:] else None)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        """It asks nothing: a running recording, report or export is finished and kept."""
+        """A running recording, report or export is finished and kept."""
         desk = self.desk
+        if event.spontaneous() and not self._may_close():
+            event.ignore()
+            return
         if desk.jobs.writing:
             event.ignore()
             desk.notices.post("The window closes once the file is written, or you cancel that.")
@@ -102,41 +110,29 @@ class Window(QMainWindow):
         desk.preferences.save()
         self.closed.emit()
 
-    def _make_menus(self) -> None:
-        bar, preferences = self.menuBar(), self.desk.preferences
-        file = bar.addMenu("&File")
-        action(file, "&Open…", self.review.opening.choose, "Ctrl+O")
-        action(file, "&Folder for new recordings…", self._choose_folder)
-        action(file, "&Quit", self.close, "Ctrl+Q")
+    def _quit(self) -> None:
+        if self._may_close():
+            self.close()
 
-        view, look = bar.addMenu("&View"), self.live.look
-        for index, title in enumerate(self.pages, 1):
-            action(view, title, partial(self.show_page, title), f"Ctrl+{index}")
-        view.addSeparator()
+    def _may_close(self) -> bool:
+        if not self.calibrate.unsaved:
+            return True
+        answers, words = (
+            QMessageBox.StandardButton,
+            "The calibration's measurements are not saved. Close anyway?",
+        )
+        return (
+            QMessageBox.question(self, "Taxel", words, answers.Close | answers.Cancel, answers.Cancel)
+            == answers.Close
+        )
 
-        def cycle(key: str, options: tuple[str, ...]) -> Callable[[], None]:
-            def following() -> None:
-                now = preferences.get(key, options[0])
-                preferences.set(
-                    key, options[(options.index(now) + 1) % len(options) if now in options else 0]
-                )
-
-            return following
-
-        action(view, "2D, 3D or both", cycle("view", VIEWS), "Ctrl+D")
-        action(view, "Grey or colour", cycle("colours", ("viridis", "grey")), "Ctrl+G")
-        action(view, "True cells or smooth", look.smooth.toggle, "Ctrl+T")
-        action(view, "Next unit of pressure", cycle("pressure_unit", PRESSURE_UNITS), "Ctrl+U")
-        view.addSeparator()
-        action(view, "Cancel the running job, or close the last message", self._escape, "Esc")
-
-        bar.addMenu(self.live.menu)
-        self.addAction(self.live.recorder.record_action)
-        bar.addMenu(self.review.menu)
-        self._menus: list[QMenu] = [file, view, self.live.menu, self.review.menu, self.review.outputs.exports]
-        help_menu = bar.addMenu("&Help")
-        action(help_menu, "&Keyboard shortcuts", self._show_shortcuts, "F1")
-        action(help_menu, "&About", lambda: QMessageBox.about(self, "Taxel", _ABOUT.format(version("taxel"))))
+    def _visit(self, title: str) -> None:
+        """The user turns to a page."""
+        self.desk.notices.withdraw_refusals()
+        self.show_page(title)
+        # Or Review would still show the subject before.
+        if title == "Review" and (path := self.live.recorder.unreviewed):
+            self.review.opening.open(path)
 
     def _turn_page(self) -> None:
         self._stack.setCurrentIndex(self.tabs.currentIndex())
@@ -153,31 +149,3 @@ class Window(QMainWindow):
             )
         self.mat_status.setText(f"● Recording: {words}" if connection.order else words)
         set_role(self.mat_status, "alarm" if connection.order else "hint")
-
-    def _escape(self) -> None:
-        if self.desk.jobs.busy:
-            self.desk.jobs.cancel()
-        else:
-            self.desk.notices.withdraw_newest()
-
-    def _choose_folder(self) -> None:
-        title = "Folder for new recordings"
-        if name := QFileDialog.getExistingDirectory(self, title, str(self.desk.preferences.folder)):
-            self.desk.preferences.set("folder", name)
-            self.desk.notices.post(f"New recordings go to {name}.")
-
-    def _show_shortcuts(self) -> None:
-        native = QKeySequence.SequenceFormat.NativeText
-        rows = [
-            [f"{menu.title()}: {each.text()}".replace("&", ""), each.shortcut().toString(native)]
-            for menu in self._menus
-            for each in menu.actions()
-            if not each.shortcut().isEmpty()
-        ]
-        dialog, table = QDialog(self), Table("Keyboard shortcuts")
-        table.fill(["To", "Press"], rows)
-        dialog.setWindowTitle("Keyboard shortcuts")
-        dialog.setLayout(column(table))
-        dialog.resize(520, 620)
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()

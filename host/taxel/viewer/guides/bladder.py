@@ -12,6 +12,7 @@ from taxel.viewer.guides.guide import Action, Screen, form
 
 class BladderGuide(Calibrating):
     title = EVEN
+    laborious = True
     needs_calibration = True
     afterwards = CORRECT, "Evening out moves the force a little, so correct with one known weight next."
     steps = ("Air bladder", "Result")
@@ -60,12 +61,15 @@ class BladderGuide(Calibrating):
             "Cells evened out": f"{found.measured.sum():,} of {found.measured.size:,}",
             "Dead cells": f"{found.dead.sum():,}",
             "Cells differed by": f"{100 * found.cell_spread:.1f} % (standard deviation)",
-            "They still may by": f"{100 * found.cell_u:.1f} %",
+            "Difference that may be left": f"{100 * found.cell_u:.1f} %",
         }
         if found.uncovered.any():
             words = "Part of the mat is not covered yet.", "Add places until the map has no grey left."
         else:
-            words = "The cells are evened out.", "A second place, with the bladder turned, checks the first."
+            words = (
+                "The evening out is ready to save.",
+                "A second place, with the bladder turned, checks the first.",
+            )
         more = [Action("Add a place", partial(self.go, 0))]
         return self.result(
             Screen(*words, [form(facts)], more, self._repeat, cells, notes=found.notes),

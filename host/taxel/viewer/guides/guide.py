@@ -45,6 +45,7 @@ class Guide(QObject):
     title = ""
     needs_calibration = False
     keeps_zero = False
+    laborious = False
 
     def __init__(self, desk: Desk, bench: Bench, page: QWidget) -> None:
         super().__init__()

@@ -68,6 +68,8 @@ class HealthGuide(Guide):
             "Then roll a ball slowly from corner to corner, and press Done.\n\nA cell that stays grey "
             "however you press may be dead, so there is no need to reach 100 %."
         )
+        if self.bench.simulator:
+            detail = "Press Start. The simulator presses the whole mat at once, with an air bladder."
         start = Action("Start", self._press, True)
         return Screen("Press on every part of the mat.", detail, (), [start], side=self._map)
 
@@ -110,7 +112,7 @@ class HealthGuide(Guide):
         if count:
             words = f"{count} finding{'s' * (count > 1)} to look into.", "Rows and columns count from 0."
         else:
-            words = "No fault found.", "That covers only what is not listed below." * bool(unjudged)
+            words = "No fault found.", "Some things could not be judged: see below." * bool(unjudged)
         report = self.report_action("health", partial(found.document, " ".join(mat.serials)))
         return Screen(*words, parts, [report], partial(self.go, 1), cells)
 

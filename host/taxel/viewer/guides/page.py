@@ -66,6 +66,11 @@ class GuidedPage(QWidget):
         desk.connection.glimpsed.connect(self._take)
         self.begin(self._home)
 
+    @property
+    def unsaved(self) -> bool:
+        """Whether closing would throw away measurements that took some work."""
+        return self.guide.laborious and self.guide.at > 0 and not self.guide.ended
+
     def begin(self, title: str) -> None:
         self.bench.clear()
         self.guide = self._guides[title](self._desk, self.bench, self)

@@ -32,6 +32,7 @@ class _Slot:
 
 class WeightsGuide(Calibrating):
     title = NEW
+    laborious = True
     afterwards = (
         EVEN,
         "Forces can be used now. On an uneven layer, peak pressures can still read far too high: even out "
@@ -192,7 +193,7 @@ class WeightsGuide(Calibrating):
         self.bench.work("Fitting the curve", lambda _: task.calibrate_from_loads(empty, loads), done)
 
     def _fill(self, table: Table) -> Table:
-        header = ["Load", "Mass (kg)", "Cells", "Mean (kPa)"]
+        header = ["Load", "Mass (kg)", "Cells", "kPa a cell"]
         rows = [
             [f"Step {step + 1}", f"{self._slots[step - 1].mass_kg:g}", f"{one.cells}", f"{one.mean_kpa:.0f}"]
             for step, one in self._loads().items()

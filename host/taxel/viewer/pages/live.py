@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QSplitter, QStackedWidget, QWidget
 
+from taxel.analysis.contact import mostly_below_onset
 from taxel.recording import Flag
 from taxel.report.picture import highest
 from taxel.report.shown_unit import figure
@@ -76,12 +77,12 @@ class LivePage(QStackedWidget):
 
     def _working_side(self) -> QWidget:
         halves = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
-        halves.addWidget(panel(left := column(panel(row(self.look, None), 6), self.maps)))
+        halves.addWidget(self.maps)
         halves.addWidget(panel(right := column(self.recorder, self.traces)))
         halves.setStretchFactor(0, 1)
         halves.setSizes([960, 400])
-        whole = column(self.uncalibrated, self.readouts, halves)
-        for box in (left, right, whole):
+        whole = column(self.uncalibrated, self.readouts, panel(row(self.look, None), 6), halves)
+        for box in (right, whole):
             box.setSpacing(0)
             box.setStretch(box.count() - 1, 1)
         return panel(whole)
@@ -134,4 +135,6 @@ class LivePage(QStackedWidget):
         show("Lost frames", f"{watch.newest.lost_frames:,}", watch.newest.lost_frames > 0)
         cells, flags = watch.saturation()
         cause = "clipped: lower the gain" if Flag.CLIPPED in flags else "above the calibrated range"
-        show("Saturation", f"{cells} {cause}" if cells else "none", cells > 0)
+        light = mostly_below_onset(picture.values, watch.newest.flags)
+        otherwise = "none; below the calibrated range" if light else "none"
+        show("Saturation", f"{cells} {cause}" if cells else otherwise, cells > 0)

@@ -1,15 +1,21 @@
 """The Live page's controls: what is being measured, recording, and the mat's settings."""
 
+import math
+import time
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QMenu, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QApplication, QCheckBox, QFormLayout, QLineEdit, QMenu, QPlainTextEdit, QWidget
 
 from taxel.capture import Order, Trigger
-from taxel.station.messages import Glimpse, Recorded
+from taxel.report.shown_unit import ShownUnit
+from taxel.station.messages import Glimpse, Recorded, Zeroed
 from taxel.viewer.desk import Desk
+from taxel.viewer.readouts import force_words
 from taxel.viewer.widgets import Choice, action, button, column, number, row, set_role, steady_label, tip
 
+_ZERO = "zero"
+_HEAVY_COVER = 50
 _RATES = (10, 25, 50, 100, 200, 300, 500, 1000)
 
 
@@ -19,6 +25,8 @@ class Recorder(QWidget):
         self._desk, self._connection, bind = desk, desk.connection, desk.preferences.bind
         self._order: Order | None = None
         self._last: Path | None = None
+        self.unreviewed: Path | None = None
+        self._toggled_s = -math.inf
         self.code = QLineEdit(placeholderText="of the subject or tyre, not a name")
         self.notes = QPlainTextEdit(tabChangesFocus=True)
         self.notes.setFixedHeight(3 * self.fontMetrics().height() + 4)
@@ -59,9 +67,11 @@ class Recorder(QWidget):
         self.record_action = action(menu, "Start or stop &recording", self.toggle, "F9")
         self._review_action = action(menu, "Re&view the last recording", self._review, "Ctrl+R")
         self._zero_action = action(menu, "&Zero", self._connection.zero, "Ctrl+0")
+        self._unzero_action = action(menu, "&Clear the zero", self._clear_zero)
         self._leave_action = action(menu, "&Disconnect", self._connection.leave)
         self._connection.changed.connect(self._follow)
         self._connection.glimpsed.connect(self._count)
+        self._connection.zero_ended.connect(self._zeroed)
         self._connection.recorded.connect(self._finished)
         self._follow()
 
@@ -70,6 +80,11 @@ class Recorder(QWidget):
         return self._order is not None
 
     def toggle(self) -> None:
+        # The second click of a double click would end the recording, or start another.
+        now_s, before_s = time.monotonic(), self._toggled_s
+        self._toggled_s = now_s
+        if now_s - before_s < QApplication.doubleClickInterval() / 1000:
+            return
         if self._connection.order:
             self._connection.stop_recording()
             return
@@ -86,6 +101,9 @@ class Recorder(QWidget):
         self._order = order
         self._connection.record(order)
 
+    def forget_unreviewed(self) -> None:
+        self.unreviewed = None
+
     def _drop_old_notes(self) -> None:
         """Another code is another subject, who must not get the last one's notes."""
         if self._order and self._order.notes == self.notes.toPlainText():
@@ -95,7 +113,9 @@ class Recorder(QWidget):
         mat = self._connection.mat
         if mat and any(getattr(mat, name) != value for name, value in setting.items()):
             if self._connection.zeroed:
-                self._desk.notices.post("The zero does not hold with the new setting. Zero the mat again.")
+                self._desk.notices.post(
+                    "The zero does not hold with the new setting. Zero the mat again.", topic=_ZERO
+                )
             self._connection.change(**setting)
 
     def _follow(self) -> None:
@@ -108,6 +128,7 @@ class Recorder(QWidget):
         for control in (self.record, self.record_action):
             control.setEnabled(connection.ready or bool(order))
         self._review_action.setEnabled(self._last is not None)
+        self._unzero_action.setEnabled(connection.ready and connection.zeroed)
         self._leave_action.setEnabled(connection.target is not None)
         self.record.setText(
             "Record" if not order else "Cancel\nwaiting for contact" if order.trigger else "Stop"
@@ -120,6 +141,24 @@ class Recorder(QWidget):
             own = "the simulator's own" if mat.calibration else "none"
             self.calibration.setText(mat.target.calibration.name if mat.target.calibration else own)
             self.calibration.setToolTip(tip(mat.calibration.source if mat.calibration else ""))
+
+    def _zeroed(self, result: Zeroed) -> None:
+        notices, mat = self._desk.notices, self._connection.mat
+        if result.problem or not mat:
+            notices.post(result.problem or "", "error", topic=_ZERO)
+            return
+        load = force_words(result.force, ShownUnit.of(mat.unit, "kPa"))
+        words, heavy = (
+            f"Zeroed. The mat bore {load}, which now counts as no load.",
+            result.force > _HEAVY_COVER,
+        )
+        remedies = {"Clear the zero": self._clear_zero}
+        notices.post(words + " Was it empty?" * heavy, "warning" if heavy else "news", remedies, _ZERO)
+
+    def _clear_zero(self) -> None:
+        if self._connection.ready:
+            self._desk.notices.withdraw(_ZERO)
+            self._connection.change()
 
     def _count(self, glimpse: Glimpse) -> None:
         if self._connection.order and glimpse.recorded_s is not None:
@@ -134,7 +173,7 @@ class Recorder(QWidget):
         if not result.saved:
             notices.post("Nothing was recorded.")
             return
-        self._last = path
+        self._last = self.unreviewed = path
         self._desk.preferences.add_recent(path)
         remedies = {"Review": lambda: self._desk.review_wanted.emit(path)}
         if result.lost_frames:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
+from taxel.analysis.contact import mostly_below_onset
 from taxel.analysis.summary import flag_advice
 from taxel.recording import Flag
 from taxel.viewer.desk import Desk
@@ -95,15 +96,23 @@ class Opening:
             notices.withdraw(f"recording {letter}")
         self._desk.notices.withdraw("news")
         for letter, item in zip("AB", self._shelf.items, strict=False):
-            # These two are part of every measurement with such a calibration, and the maps mark them.
+            # These two are part of every measurement with such a calibration.
             faults = item.album.overview.flags_seen & ~int(Flag.BELOW_ONSET | Flag.FILLED)
             recording, advice = (
                 item.recording,
                 ["It has flagged cells.", *flag_advice(faults)] if faults else [],
             )
             remedies: Remedies = {}
-            if recording.lost_frames:
-                advice.append(f"It lacks {recording.lost_frames:,} frames, so a peak may have been missed.")
+            if mostly_below_onset(item.album.overview.peak_map, item.album.overview.peak_flags):
+                advice.append(
+                    "Much of its load is below the calibrated range, so its figures are rough estimates."
+                )
+            if within := sum(gap.lost_frames for gap in recording.gaps if gap.before_frame < len(recording)):
+                advice.append(f"It lacks {within:,} frames, so a peak may have been missed.")
+            if within < recording.lost_frames:
+                advice.append(
+                    f"It ends early, at {recording.time_s[-1]:.2f} s, because frames stopped coming."
+                )
             if recording.unit == "raw":
                 advice.append("It has no calibration, so its values are relative, not kPa.")
                 if item.path.suffix.lower() == ".mcap":

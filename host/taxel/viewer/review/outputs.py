@@ -10,6 +10,7 @@ from taxel.errors import InputError
 from taxel.recording import Progress
 from taxel.report.area_tables import write_curves
 from taxel.report.gait_tables import write_steps
+from taxel.report.shown_unit import ShownUnit
 from taxel.storage.files import replacing
 from taxel.tasks.export import export_recording
 from taxel.tasks.gait import read_trial
@@ -44,7 +45,8 @@ class Outputs:
         self._report(GaitDialog(self._maps, self._shelf.items, self._desk.preferences), "gait")
 
     def tyre_report(self) -> None:
-        self._report(TyreDialog(self._maps, self._shelf.items, self._travel_deg()), "tyre")
+        unit = ShownUnit.of("kPa", self._desk.preferences.get("pressure_unit", "kPa"))
+        self._report(TyreDialog(self._maps, self._shelf.items, self._travel_deg(), unit), "tyre")
 
     def frames(self) -> None:
         """Of the first recording, in kPa whatever unit is shown."""
@@ -53,7 +55,7 @@ class Outputs:
             f"Export the frames of {first.path.name}",
             "frames",
             _FRAMES,
-            lambda path, progress: " ".join(export_recording(first.recording, path, progress)),
+            lambda path, progress: export_recording(first.recording, path, progress),
         )
 
     def picture(self) -> None:
@@ -107,8 +109,10 @@ class Outputs:
         finally:
             dialog.deleteLater()
 
-        def write(path: Path, progress: Progress) -> None:
-            make(progress).save(path, progress)
+        def write(path: Path, progress: Progress) -> list[str]:
+            document = make(progress)
+            document.save(path, progress)
+            return document.warnings
 
         self._write("Save the report", kind, dialogs.REPORTS, write, inputs)
 
@@ -117,10 +121,10 @@ class Outputs:
         title: str,
         kind: str,
         kinds: Mapping[str, str],
-        write: Callable[[Path, Progress], str | None],
+        write: Callable[[Path, Progress], list[str] | None],
         inputs: list[Path] | None = None,
     ) -> None:
-        """`write` may return a remark."""
+        """`write` may return what casts doubt on the file."""
         desk, first = self._desk, self._shelf.items[0].path
         inputs = [*(inputs or []), *(item.path for item in self._shelf.items)]
         if path := dialogs.ask_save(
@@ -132,6 +136,6 @@ class Outputs:
             desk.jobs.start(
                 f"Writing {path.name}",
                 lambda progress: write(path, progress),
-                lambda remark: desk.announce(path, remark or ""),
+                lambda doubts: desk.announce(path, doubts or ()),
                 writes=True,
             )

@@ -104,7 +104,7 @@ class ReviewPage(QStackedWidget):
         halves.addWidget(self._maps)
         halves.addWidget(side)
         halves.setStretchFactor(0, 1)
-        halves.setSizes([930, 430])
+        halves.setSizes([906, 460])
         whole = column(self.opening.advice, panel(bar, 6), halves, bottom)
         whole.setSpacing(0)
         whole.setStretch(2, 1)
@@ -122,6 +122,7 @@ class ReviewPage(QStackedWidget):
         action(self.menu, "&Compare with another, or stop", self.opening.toggle_second, "Ctrl+B")
         self.menu.addSeparator()
         self.menu.addActions(self.outputs.reports.actions())
+        self.outputs.exports.setParent(self.menu, Qt.WindowType.Popup)
         self.menu.addMenu(self.outputs.exports)
         for each in self.menu.actions():
             each.setEnabled(False)
@@ -183,10 +184,11 @@ class ReviewPage(QStackedWidget):
         if not items:
             return
         for item, pane in zip(items, self.panes, strict=False):
-            dashes = " (dashed curves)" * (item is not items[0])
-            pane.title.setText(f"{self.shelf.letter(item).replace(' ', ': ')}{item.title}{dashes}")
+            dashes = " (dashed)" * (item is not items[0])
+            pane.title.setText(
+                f"{self.shelf.letter(item).strip()}{dashes}{': ' * (len(items) > 1)}{item.title}"
+            )
             pane.sketch.use(tab.tool)
-            pane.sketch.show_figures(tab.figures(item))
         loads = [
             (item, item.album.overview.contact.force, item.album.overview.contact.peak, INK) for item in items
         ]
@@ -216,6 +218,8 @@ class ReviewPage(QStackedWidget):
         parts = [self._zoomed(item, each.picture) for item, each in zip(items, shown, strict=True)]
         for pane, each, part, other in zip(self.panes, shown, parts, parts[::-1], strict=False):
             pane.show_picture(each, part, look, other.sheet)
+        for item, pane, each in zip(items, self.panes, shown, strict=False):
+            pane.sketch.show_figures(self._tab.figures(item, each.frame))
         self.traces.show_cursor(time_s)
         if self._tab is self.profile:
             self.profile.show_profiles(shown, look.limit)

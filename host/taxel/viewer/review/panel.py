@@ -33,8 +33,8 @@ class Panel(QWidget):
     def take_drawing(self, item: Reviewed, corners_mm: Floats) -> None:
         """What its `tool` has drawn."""
 
-    def figures(self, item: Reviewed) -> list[Figure]:
-        """To be drawn on the map while this tab is open."""
+    def figures(self, item: Reviewed, frame: int | None) -> list[Figure]:
+        """To be drawn on the map of a frame, or of all frames, while this tab is open."""
         return []
 
     def forget(self) -> None:

@@ -26,10 +26,16 @@ class ProfilePanel(Panel):
         return sketch.line
 
     def take_drawing(self, item: Reviewed, corners_mm: Floats) -> None:
-        item.line_mm = corners_mm
+        """B gets A's line, until it is given its own."""
+        old_mm = item.line_mm
+        for each in self._shelf.items:
+            if each is item or (
+                (each.line_mm is None or each.line_mm is old_mm) and item is self._shelf.items[0]
+            ):
+                each.line_mm = corners_mm
         self.changed.emit()
 
-    def figures(self, item: Reviewed) -> list[sketch.Figure]:
+    def figures(self, item: Reviewed, frame: int | None) -> list[sketch.Figure]:
         return [] if item.line_mm is None else [sketch.Figure(item.line_mm, "0")]
 
     def show_profiles(self, shown: Sequence[Shown], limit: float) -> None:

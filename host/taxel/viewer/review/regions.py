@@ -63,7 +63,7 @@ class RegionsPanel(Panel):
         new = Outline(name, item.sensor, tuple((x, y) for x, y in corners_mm.tolist()))
         self._shelf.amend(item, regions=(*item.marks.regions, new))
 
-    def figures(self, item: Reviewed) -> list[sketch.Figure]:
+    def figures(self, item: Reviewed, frame: int | None) -> list[sketch.Figure]:
         return [
             sketch.Figure(np.array(region.corners_mm), region.name, colour)
             for owner, region, colour in self._regions()

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QLayout
 
 from taxel.recording import Progress
 from taxel.report.document import Document
+from taxel.report.shown_unit import ShownUnit
 from taxel.tasks.gait import gait_report, read_trial
 from taxel.tasks.tyre import read_entry, tyre_report
 from taxel.viewer.dialogs import ask_open_many
@@ -112,22 +113,25 @@ class GaitDialog(ReportDialog[Choice]):
 
 
 class TyreDialog(ReportDialog[QDoubleSpinBox]):
-    def __init__(self, parent: QWidget, items: Sequence[Reviewed], travel_deg: float | None) -> None:
+    def __init__(
+        self, parent: QWidget, items: Sequence[Reviewed], travel_deg: float | None, unit: ShownUnit
+    ) -> None:
         hint = (
             "Several runs are compared over their load or, if you give it for each, their inflation pressure."
         )
-        super().__init__(parent, items[0], "Tyre report", hint, "Inflation", row())
-        self._travel_deg = travel_deg
+        super().__init__(parent, items[0], "Tyre report", hint, f"Inflation ({unit.name})", row())
+        self._travel_deg, self._unit = travel_deg, unit
         for item in items:
             self.add(item.path, item.reading)
 
     def work(self) -> Work:
         runs = [
-            (path, reading, self._travel_deg, field.value() or None) for path, reading, field in self.files
+            (path, reading, self._travel_deg, round(field.value() * self._unit.size, 1) or None)
+            for path, reading, field in self.files
         ]
         return lambda progress: tyre_report([read_entry(*run, progress) for run in runs])
 
     def _field(self) -> QDoubleSpinBox:
-        field = number("Inflation pressure", "kPa", 0, (0, 5000), 0)
+        field = number("Inflation pressure", self._unit.name, 0, (0, self._unit(5000.0)), 2)
         field.setSpecialValueText("not given")
         return field

@@ -85,7 +85,8 @@ class Reviewed:
 
     @property
     def title(self) -> str:
-        return ", ".join(filter(None, [self.name, self.marks.code]))
+        code = self.marks.code
+        return self.name if self.name.startswith(f"{code}_") or not code else f"{self.name}, {code}"
 
     @property
     def both_feet(self) -> Mapping[str, Any]:

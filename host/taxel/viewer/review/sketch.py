@@ -65,8 +65,14 @@ class Sketch(QObject):
         self._view.setCursor(Qt.CursorShape.CrossCursor if tool else Qt.CursorShape.ArrowCursor)
 
     def show_figures(self, figures: list[Figure]) -> None:
-        self._figures = figures
-        self._view.update()
+        # Only on a change, since it has all of the view painted again.
+        before, now = (
+            [(each.name, each.colour, each.corners_mm.tolist()) for each in some]
+            for some in (self._figures, figures)
+        )
+        if now != before:
+            self._figures = figures
+            self._view.update()
 
     def eventFilter(self, _watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Leave:

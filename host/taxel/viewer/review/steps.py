@@ -24,7 +24,7 @@ from taxel.viewer.widgets import Choice, Table, button, column, label, row, tip
 _SIDES: dict[str, Side] = {"Left": "left", "Right": "right"}
 _AS_FOUND = "As found"
 _ROUND_THE_PATH_MM = 65
-_MOST_NAMED = 8  # a treadmill's would lie on top of each other
+_APART_MM = 90
 
 
 class StepsPanel(Panel):
@@ -43,17 +43,29 @@ class StepsPanel(Panel):
         self.setLayout(column(self.table, last := row(self.summary, self.report)))
         last.setStretch(0, 1)
 
-    def figures(self, item: Reviewed) -> list[Figure]:
-        named = []
-        for place, (owner, index, step) in enumerate(self._rows):
-            if owner is item and (len(self._rows) <= _MOST_NAMED or place == self.table.currentRow()):
-                # Halfway along the path lies the arch, where a name hides least. A belt carries the foot on.
-                path_mm = step.curves.centre_mat_mm
-                centre_mm = (np.nanmin(path_mm, axis=0) + np.nanmax(path_mm, axis=0)) / 2
-                if self.gaits[item].kind == "treadmill":
-                    centre_mm = path_mm[np.nanargmax(step.curves.force)]
-                named.append(Figure(centre_mm[None], f"{index + 1} {(step.side or '')[:1].upper()}".strip()))
-        return named
+    def figures(self, item: Reviewed, frame: int | None) -> list[Figure]:
+        if not (gait := self.gaits.get(item)):
+            return []
+        steps = dict(enumerate(gait.steps, 1))
+        if frame is not None:
+            time_s = item.recording.time_s[frame]
+            steps = {
+                n: step
+                for n, step in steps.items()
+                if step.curves.time_s[0] <= time_s <= step.curves.time_s[-1]
+            }
+            return [
+                _named(n, step, time_s if gait.kind == "treadmill" else None) for n, step in steps.items()
+            ]
+        if 0 <= (place := self.table.currentRow()) < len(self._rows) and self._rows[place][0] is item:
+            chosen = self._rows[place][1] + 1
+            steps = {chosen: steps[chosen]} | steps
+        # Where prints lie on each other, only the chosen or first one is named.
+        named: list[Figure] = []
+        for figure in (_named(*each) for each in steps.items()):
+            if all(np.linalg.norm(figure.corners_mm - other.corners_mm) > _APART_MM for other in named):
+                named.append(figure)
+        return [] if gait.kind == "treadmill" else named
 
     def forget(self) -> None:
         self._desk.jobs.drop(self)
@@ -136,6 +148,16 @@ class StepsPanel(Panel):
             item.step_part = part_around(step.curves.centre_mat_mm, shape, pitch_mm, _ROUND_THE_PATH_MM)
             self.chosen.emit(float(step.curves.time_s[np.nanargmax(step.curves.force)]) + item.shift_s)
             self.changed.emit()
+
+
+def _named(number: int, step: Step, time_s: float | None = None) -> Figure:
+    """At the arch, where a name hides least. With a time, beside the foot that a belt carries along."""
+    path_mm = step.curves.centre_mat_mm
+    place_mm = (np.nanmin(path_mm, axis=0) + np.nanmax(path_mm, axis=0)) / 2
+    if time_s is not None:
+        now_mm = path_mm[np.searchsorted(step.curves.time_s, time_s)]
+        place_mm = np.where(np.isnan(now_mm), place_mm, now_mm) - _ROUND_THE_PATH_MM / 2
+    return Figure(place_mm[None], f"{number} {(step.side or '')[:1].upper()}".strip())
 
 
 def _in_brief(gait: Gait) -> str:

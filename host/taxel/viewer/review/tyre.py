@@ -8,7 +8,9 @@ from taxel.tasks.tyre import tyre_facts
 from taxel.viewer.desk import Desk
 from taxel.viewer.look import LookBar
 from taxel.viewer.review.panel import Panel
+from taxel.viewer.review.reviewed import Reviewed
 from taxel.viewer.review.shelf import Shelf
+from taxel.viewer.review.sketch import Figure
 from taxel.viewer.widgets import Choice, Table, button, column, label, row
 
 _TRAVEL_DEG = {"as found": None, "along y": 0.0, "along x": 90.0}
@@ -21,6 +23,9 @@ class TyrePanel(Panel):
         self._asked = False
         self.table, self.doubts = Table("The tyre's measures"), label(role="warning", wrap=True)
         self.table.horizontalHeader().hide()
+        self.table.horizontalHeader().setMinimumSectionSize(
+            self.fontMetrics().horizontalAdvance("Shoulder to centre") + 18
+        )
         self.travel = desk.preferences.bind("travel", Choice("The rough direction of travel", _TRAVEL_DEG))
         self.travel.currentTextChanged.connect(self._restart)
         self.report = button("Tyre report…", report, "main")
@@ -29,6 +34,17 @@ class TyrePanel(Panel):
     @property
     def travel_deg(self) -> float | None:
         return _TRAVEL_DEG[self.travel.currentText()]
+
+    def figures(self, item: Reviewed, frame: int | None) -> list[Figure]:
+        """The ribs' numbers, at one end of the patch that was measured."""
+        if len(self._runs) != len(self._shelf.items):
+            return []
+        run = self._runs[self._shelf.items.index(item)]
+        if run.kind == "rolling" and frame != run.frame:
+            return []
+        patch, end_mm = run.patch, -run.measures.length_mm / 2
+        places_mm = [patch.middle_mm + patch.axes @ (rib.position_mm, end_mm) for rib in patch.measures.ribs]
+        return [Figure(place_mm[None], str(number)) for number, place_mm in enumerate(places_mm, 1)]
 
     def forget(self) -> None:
         self._desk.jobs.drop(self)
@@ -41,20 +57,23 @@ class TyrePanel(Panel):
         def measure(progress: Progress) -> list[Run]:
             return [analyse_tyre(recording, travel_deg, progress) for recording in recordings]
 
-        if self._asked:
+        if self._runs:
             self._found(self._runs)
-        else:
+        elif not self._asked:
             self._asked = True
+            self.table.fill([""], [["Measuring…"]])
             self._desk.jobs.start("Measuring the tyre", measure, self._found, self._failed, topic=self)
 
     def _found(self, runs: list[Run]) -> None:
         self._runs = runs
         facts = [tyre_facts(run, self._look.shown) for run in runs]
         names = dict.fromkeys(name for each in facts for name in each)
+        names = dict.fromkeys(sorted(names, key=lambda name: not name.startswith(("Load", "Rib"))))
         rows = [[name, *(each.get(name, "") for each in facts)] for name in names]
         self.table.fill(["", *"AB"[: len(runs)]], rows)
         self.table.horizontalHeader().setVisible(len(runs) > 1)
         self._doubt(" ".join(dict.fromkeys(warning for run in runs for warning in run.warnings)))
+        self.changed.emit()
 
     def _failed(self, problem: str) -> None:
         self.forget()
