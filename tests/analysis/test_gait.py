@@ -12,6 +12,7 @@ from taxel.errors import InputError
 from taxel.recording import Block, Flag, Gap, Uncertainty
 from taxel.simulation.scene import Grid
 from taxel.simulation.scenes import open_scene
+from taxel.storage.excerpt import excerpt
 from tests.footprints import BALL, FLAT, HALLUX, HEEL, MIDFOOT, NORMAL, TOES, one_step, recording, stamp, walk
 
 FEET = {
@@ -153,10 +154,30 @@ def test_partial_steps_stay_out_of_averages(reason, make):
 )
 def test_feet_side_by_side_are_two(foot, apart_mm):
     left, right = two_feet(apart_mm, **FEET[foot])
-    gait = analyse_gait(recording(np.array([0.8 * left + 1.2 * right] * 5)))
+    gait = analyse_gait(recording(np.array([0.8 * left + 1.2 * right] * 50)))
     assert gait.kind == "standing"
     assert sorted(step.side for step in gait.steps) == ["left", "right"]
     assert (gait.standing.left_percent, gait.standing.right_percent) == pytest.approx((40, 60), abs=0.01)
+
+
+@pytest.mark.parametrize(("frames", "stands"), [(1, True), (2, False), (40, False), (50, True)])
+def test_standing_takes_a_second_or_a_lone_frame(frames, stands):
+    gait = analyse_gait(recording(np.array([sum(two_feet(200))] * frames), fps=50))
+    assert (gait.standing is not None) == stands
+    assert [step.partial for step in gait.steps] == [not stands] * 2
+
+
+def test_a_fragment_of_a_step_is_partial_and_has_no_sway():
+    walking = scene("walk", 0.8)
+    middle = int(np.searchsorted(walking.time_s, 0.45))
+    gait = analyse_gait(excerpt(walking, middle, middle + round(0.11 * walking.fps)))
+    assert (gait.kind, gait.standing, gait.both.steps) == ("overground", None, 0)
+    assert gait.steps[0].partial_reason == "began before the recording and ended after the recording"
+
+
+def test_a_walk_on_the_spot_is_not_said_to_have_too_few_steps():
+    (note,) = (note for note in analyse_gait(scene("walk", 3.2)).notes if "line of walking" in note)
+    assert "three steps in a row that move forward" in note
 
 
 def test_sway_of_a_known_shift_of_weight():

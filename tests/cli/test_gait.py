@@ -14,6 +14,7 @@ from taxel.recording import Recording
 from taxel.report.gait import gait_document
 from taxel.report.gait_comparison import _change
 from taxel.report.gait_visit import Trial, Visit
+from taxel.storage.reading import read_with_origin
 from tests.support import refusal, shared
 
 STEP_KEYS = {
@@ -98,8 +99,9 @@ def test_a_report_carries_the_code_as_text_and_no_file_name(taxel_cli, block, tm
 
 
 def test_a_name_from_the_header_shows_only_on_request(taxel_cli, emed, monkeypatch):
-    named = dataclasses.replace(taxel.read(emed), subject="Header Name")
-    monkeypatch.setattr("taxel.tasks.gait.read", lambda *_, **__: named)
+    recording, origin = read_with_origin(emed)
+    named = dataclasses.replace(recording, subject="Header Name")
+    monkeypatch.setattr("taxel.tasks.gait.read_with_origin", lambda *_, **__: (named, origin))
     assert "Header Name" not in taxel_cli("gait", emed, "--json").output + taxel_cli("gait", emed).output
     assert "Subject Header Name" in taxel_cli("gait", emed, "--show-name").stdout
 

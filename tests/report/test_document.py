@@ -51,9 +51,19 @@ def test_a_pdf_holds_the_same_words(document, tmp_path):
     text = subprocess.run(
         ["pdftotext", "-layout", tmp_path / "r.pdf", "-"], capture_output=True
     ).stdout.decode()
-    assert text.count("<script>x</script>") == 7
+    assert text.count("<script>x</script>") == 7 + text.count("\f")  # and one in each page's footer
     assert text.count("1234567.890") == 14 * 70
     assert "D (Ω)" in text
+
+
+def test_every_page_names_its_subject_however_long(tmp_path):
+    need(shutil.which("pdftotext"), "pdftotext (poppler-utils)")
+    document = Document("Title", "Subject P-7 " + "W" * 200)
+    document.quote("line\n" * 130)
+    document.save(tmp_path / "r.pdf")
+    text = subprocess.run(["pdftotext", "-layout", tmp_path / "r.pdf", "-"], capture_output=True).stdout
+    footers = [page.strip().splitlines()[-1].split() for page in text.decode().split("\f")[:-1]]
+    assert [(words[1], words[-1]) for words in footers] == [("P-7", "1"), ("P-7", "2"), ("P-7", "3")]
 
 
 def test_a_pdf_says_which_letters_it_cannot_show(tmp_path):

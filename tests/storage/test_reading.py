@@ -38,6 +38,28 @@ def test_unusable_files_get_one_line(tmp_path, content, message):
     assert str(caught.value).isprintable()
 
 
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        (b"%PDF-1.4\n%\x93\x8c", "a PDF document"),
+        (b"\x89PNG\r\n\x1a\n", "a PNG picture"),
+        (b"\xff\xd8\xff\xe0\0\x10JFIF", "a JPEG picture"),
+        (b"\xef\xbb\xbf\n<!DOCTYPE html>\n<html>", "an HTML page"),
+        ("calibration-1.json", "a Taxel calibration"),
+        ("marks-1.json", "a Taxel marks file"),
+        ("history-1.json", "a mat's history"),
+    ],
+)
+def test_a_common_wrong_file_is_named_and_the_makers_are_listed(tmp_path, content, kind):
+    path = tmp_path / "thing"
+    path.write_bytes(
+        content if isinstance(content, bytes) else (ROOT / "tests/formats" / content).read_bytes()
+    )
+    with pytest.raises(InputError, match=f"thing is {kind}.*not a recording.*Tekscan") as caught:
+        taxel.read(path)
+    assert "docs/" not in str(caught.value)
+
+
 def test_a_folder(tmp_path):
     with pytest.raises(InputError, match="is a folder"):
         taxel.read(tmp_path)

@@ -62,7 +62,8 @@ def test_the_command_honours_marks_and_its_own_code_wins(taxel_cli, file, tmp_pa
 
 def test_pooled_recordings_keep_their_notes_apart_and_different_codes_are_warned_of(file):
     one = replace(read_trial(file, {}), code="A", user_notes="Shod")
-    assert gait_report([one, replace(one, code="")]).warnings == []
+    assert gait_report([one, one]).warnings == []
+    assert "some do not" in gait_report([one, replace(one, code="")]).warnings[0]
     report = gait_report([one, one], [replace(one, code="B", user_notes="Bare")])
     assert "2 different subject codes" in report.warnings[0]
     assert "Recording 1, recording 2:\n\nShod\n\nEarlier recording 1:\n\nBare" in report.text()

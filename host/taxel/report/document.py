@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from importlib.metadata import version
 from pathlib import Path
 
@@ -115,6 +115,16 @@ class Document:
 def check_report_name(path: Path) -> None:
     if path.suffix.lower() not in REPORT_SUFFIXES:
         raise InputError(f"{path}: a report's name must end in .html or .pdf.")
+
+
+def moment(when: datetime) -> str:
+    """With the zone as an offset, since its names differ between systems.
+
+    >>> moment(datetime.fromisoformat("2026-03-31T14:05:59-03:30"))
+    '2026-03-31 14:05 UTC-03:30'
+    """
+    stamp = when.isoformat(" ", "minutes")
+    return f"{stamp[:16]} UTC{stamp[16:].removeprefix('+00:00')}"
 
 
 def _printable(text: object) -> str:

@@ -27,6 +27,8 @@ _GREY = HexColor("#555555")
 _MARGIN = (A4[0] - WIDTH_MM * mm) / 2
 _FRAME_PADDING = 6  # reportlab's own
 _CELL_PADDING = 4
+_FOOTER_SIZE = 7.5
+_FOOTER_SUBTITLE_MM = 115
 _ROW_MM = 5
 _HEADING_MM = 25  # with room for a caption
 _ENOUGH_TEXT_MM = 50
@@ -66,10 +68,13 @@ def render(document: Document) -> bytes:
         elif part.rows:
             story += [platypus.CondPageBreak(_unbroken_mm(part) * mm), _table(part)]
 
+    # A loose page must still say whose it is.
+    footer = " · ".join(filter(None, [_shortened(document.subtitle), document.footer]))
+
     def foot(canvas: Canvas, _template: object) -> None:
-        canvas.setFont(_FONT, 7.5)
+        canvas.setFont(_FONT, _FOOTER_SIZE)
         canvas.setFillColor(_GREY)
-        canvas.drawString(_MARGIN, 10 * mm, document.footer)
+        canvas.drawString(_MARGIN, 10 * mm, footer)
         canvas.drawRightString(A4[0] - _MARGIN, 10 * mm, str(canvas.getPageNumber()))
 
     file = io.BytesIO()
@@ -85,6 +90,16 @@ def render(document: Document) -> bytes:
     )
     template.build(story, onFirstPage=foot, onLaterPages=foot)
     return file.getvalue()
+
+
+def _shortened(subtitle: str) -> str:
+    """On one line that leaves room for the rest of the footer."""
+    line, width = " ".join(subtitle.split()), 0.0
+    for index, letter in enumerate(line):
+        width += _font().stringWidth(letter, _FOOTER_SIZE)
+        if width > _FOOTER_SUBTITLE_MM * mm:
+            return line[:index] + "…"
+    return line
 
 
 def _opening_mm(following: Sequence[Text | Table | Plot]) -> float:

@@ -9,34 +9,32 @@ from taxel.recording import COVERAGE_95
 from taxel.report.document import Document
 from taxel.report.gait_comparison import add_comparison
 from taxel.report.gait_plots import draw_curves, draw_peak_maps, draw_region_forces, draw_regions, draw_sway
+from taxel.report.gait_recordings import add_recordings, warn_of_mixing
 from taxel.report.gait_visit import Visit
 from taxel.report.gait_words import MEASURE_TITLES, NOTHING, REGION_TITLES, number, region_name, spread
 
 
 def gait_document(
-    visit: Visit, subject: str | None, threshold_kpa: float, before: Visit | None, unread: int = 0
+    visit: Visit,
+    subject: str | None,
+    threshold_kpa: float,
+    before: Visit | None,
+    unread: int = 0,
+    code: str = "",
 ) -> Document:
     """File names are left out, because they often name the patient."""
     document = Document("Foot pressure report", f"Subject {subject}" if subject else "")
     trials = [*visit.trials, *(before.trials if before else [])]
     unit = visit.trials[0].gait.unit
     document.facts(_summary(visit))
-    if len(names := {trial.subject for trial in trials if trial.subject}) > 1:
-        document.warning(
-            f"The files name {len(names)} different subjects, but this report takes them as one."
-        )
-    if len(codes := {trial.code for trial in trials if trial.code}) > 1:
-        document.warning(
-            f"The recordings carry {len(codes)} different subject codes, but this report takes them as one."
-        )
+    warn_of_mixing(document, trials)
     if unread:
         document.warning(f"Left out, because they could not be analysed: {unread} of the files.")
-    if any(trial.simulated for trial in trials):
-        document.warning("This is simulated data, not a measurement.")
     if unit != "kPa":
         document.warning("The recording is not calibrated. Its values are relative, and give no kPa or N.")
     if any(step.saturated for step in [*visit.steps, *(before.steps if before else [])]):
         document.warning("Some cells were at the end of their range, so the true peaks may be higher.")
+    add_recordings(document, visit, before, code)
     _user_notes(document, visit, before)
     if visit.steps:
         _maps(document, visit, unit, threshold_kpa)
@@ -56,6 +54,11 @@ def gait_document(
     document.heading("About these figures")
     for note in dict.fromkeys(note for trial in trials for note in (*trial.notes, *trial.gait.notes)):
         document.paragraph(note)
+    if visit.steps:
+        document.paragraph(
+            "CPEI is the centre of pressure excursion index: how far the path of the centre of pressure bows "
+            "outwards under the forefoot, as a share of the foot's width."
+        )
     document.paragraph(
         "This report describes what the sensor recorded. It is not a diagnosis, and Taxel is not a certified "
         "medical device."
@@ -184,7 +187,9 @@ def _above(document: Document, visit: Visit, threshold_kpa: float) -> None:
     areas = {
         title: [_areas_above(step, threshold_kpa) for step in steps] for title, steps in visit.groups.items()
     }
-    names = dict.fromkeys(name for steps in areas.values() for step in steps for name in step)
+    loaded = dict.fromkeys(name for steps in areas.values() for step in steps for name in step)
+    order = dict.fromkeys(["whole print", *THREE_REGIONS, *TEN_REGIONS, *loaded])  # as in the regions' tables
+    names = [name for name in order if name in loaded]
     rows = []
     for name in names:
         cells = []
@@ -243,6 +248,8 @@ def _steps(document: Document, visit: Visit) -> None:
         "Remark",
     ]
     document.table(header, rows, [index for index, step in enumerate(visit.steps) if step.partial])
+    if len(visit.trials) > 1:
+        document.paragraph("Step 2.1 is the first step of recording 2.")
     document.paragraph(
         "The figure after ± is the measurement's uncertainty, at about 95 %."
         if any(step.peak_force_u_n or step.peak_pressure_u_kpa for step in visit.steps)

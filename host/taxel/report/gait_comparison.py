@@ -9,6 +9,7 @@ from scipy import stats
 from taxel.analysis.gait.results import Averages, Spread
 from taxel.report.document import Document
 from taxel.report.gait_plots import draw_curves, draw_peak_maps
+from taxel.report.gait_recordings import when
 from taxel.report.gait_visit import Visit
 from taxel.report.gait_words import MEASURE_TITLES, number, region_name, spread
 
@@ -26,6 +27,12 @@ def add_comparison(document: Document, before: Visit, after: Visit, unit: str, t
             (1, len(maps)),
             90,
         )
+    facts = {f"Recorded {name}": when(visit) for name, visit in visits.items()}
+    cadences = {name: visit.mean("cadence_steps_per_min") for name, visit in visits.items()}
+    if any(cadences.values()):
+        for name, cadence in cadences.items():
+            facts[f"Cadence {name}"] = f"{cadence:.1f} steps/min" if cadence else "not measured"
+    document.facts(facts)
     sides = [side for side in after.averages if side in before.averages]
     if not sides:
         document.warning("No side has a whole step both before and after, so no figures are compared.")
@@ -34,9 +41,6 @@ def add_comparison(document: Document, before: Visit, after: Visit, unit: str, t
     document.figure(
         partial(draw_curves, whole, unit), "Each whole step; dashed lines are before.", (1, 2), 60
     )
-    cadences = [visit.mean("cadence_steps_per_min") for visit in visits.values()]
-    if any(cadences):
-        document.facts({"Cadence before, after (steps/min)": ", ".join(number(each, 1) for each in cadences)})
     for side in sides:
         document.table(
             [side, "Before", "After", "Change"], _rows(before.averages[side], after.averages[side])

@@ -42,6 +42,8 @@ def draw_peak_maps(steps: Mapping[str, Step], unit: str, threshold_kpa: float, *
         axes.plot(*path.T, color="white", linewidth=1)
         axes.set_title(title)
     _frame(list(steps.values()), panels)
+    if len(panels) == 1:  # Otherwise the colour bar draws a lone foot to the right edge.
+        panels[0].figure.figure.set_layout_engine("compressed")
     label = "Peak pressure (kPa)" if unit == "kPa" else "Peak value (relative)"
     panels[0].figure.colorbar(cells, ax=list(panels), label=label, shrink=0.9)
 

@@ -6,6 +6,7 @@ from statistics import fmean
 
 from taxel.analysis.gait.averages import average
 from taxel.analysis.gait.results import Averages, Gait, Side, Step
+from taxel.storage.origin import Origin
 
 SIDES: tuple[Side, ...] = ("left", "right")
 
@@ -20,6 +21,7 @@ class Trial:
     """A name from the file's header."""
     code: str = ""
     user_notes: str = ""
+    origin: Origin | None = None
 
 
 @dataclass(frozen=True, eq=False)

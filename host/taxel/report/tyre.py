@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from taxel.analysis.tyre.run import Run
 from taxel.metrology.rounding import state_result
 from taxel.recording import COVERAGE_95
 from taxel.report import tyre_plots
-from taxel.report.document import Document
+from taxel.report.document import Document, moment
 from taxel.report.shown_unit import ShownUnit
 
 _COLUMNS = (
@@ -39,6 +40,7 @@ class Entry:
     """The reader's assumptions."""
     code: str = ""
     user_notes: str = ""
+    started: datetime | None = None
 
     @property
     def title(self) -> str:
@@ -57,7 +59,9 @@ class Failure:
 def tyre_document(entries: Sequence[Entry], errors: Sequence[str] = (), *, each_run: bool = True) -> Document:
     """One run, or a comparison and then, if asked, each run. `errors` tell of the files that gave none."""
     several = len(entries) > 1
-    document = Document("Tyre contact patch", f"{len(entries)} runs" if several else entries[0].title)
+    codes = ", ".join(dict.fromkeys(entry.code for entry in entries if entry.code))
+    runs = f"{len(entries)} runs" + f" ({codes})" * bool(codes)
+    document = Document("Tyre contact patch", runs if several else entries[0].title)
     for error in errors:
         document.paragraph(f"Left out: {error}")
     if several:
@@ -128,7 +132,8 @@ def _run(document: Document, entry: Entry, top: float) -> None:
         document.paragraph(note)
     if entry.user_notes.strip():
         document.quote(f"Notes: {entry.user_notes.strip()}")
-    document.facts(_facts(run, entry.inflation_kpa))
+    recorded = {"Recorded": moment(entry.started)} if entry.started else {}
+    document.facts(recorded | _facts(run, entry.inflation_kpa))
     document.figure(
         partial(tyre_plots.footprint, run, top),
         f"Frame {run.frame} from above, with its outline, its ribs and its centre of pressure (+).",

@@ -35,6 +35,12 @@ def read_mcap(
     `calibration` takes the place of the recording's own. `progress` follows any long replay before a jump.
     """
     stored = CountsFile(path, verify=verify)
+    return play_counts(stored, calibration, progress, crosstalk=crosstalk)
+
+
+def play_counts(
+    stored: CountsFile, calibration: Calibration | None, progress: Progress | None, *, crosstalk: bool = True
+) -> Recording:
     scan, calibration = stored.scan, calibration or stored.calibration
     chain = Chain(scan, calibration, stored.zero_counts, crosstalk=crosstalk)
     time_s = stored.numbers * scan.period_us / 1e6

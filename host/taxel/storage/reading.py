@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,14 +19,17 @@ from taxel.storage.csv_reader import is_our_csv, read_our_csv
 from taxel.storage.emed import is_emed, read_emed
 from taxel.storage.footscan import is_footscan, read_footscan, read_footscan_xls
 from taxel.storage.matrix import is_matrix, read_matrix
-from taxel.storage.mcap_reader import read_mcap
+from taxel.storage.mcap_counts import CountsFile
+from taxel.storage.mcap_reader import play_counts
 from taxel.storage.mcap_records import MAGIC as _MCAP
 from taxel.storage.npz_arrays import damage_reported
 from taxel.storage.npz_reader import read_npz
+from taxel.storage.origin import OURS, Origin, file_origin, recorded_origin
 from taxel.storage.pliance import is_pliance, read_pliance
 from taxel.storage.source import Source
 from taxel.storage.tekscan import is_tekscan, read_tekscan
 from taxel.storage.text import decode
+from taxel.storage.wrong_files import wrong_kind
 from taxel.storage.xls import is_xls
 from taxel.storage.xsensor import is_xsensor, read_xsensor
 from taxel.storage.zebris import is_zebris, read_zebris
@@ -33,14 +37,22 @@ from taxel.storage.zebris import is_zebris, read_zebris
 MOST_BYTES = 500_000_000
 """Of a file that is read whole, and of anything unpacked from a zip."""
 
-Reader = Callable[[Source], Recording]
-
 _HEAD_BYTES = 1 << 16
 _MOST_MEMBERS = 1000
 _HDF5, _MAT, _ZIP = b"\x89HDF\r\n", b"MATLAB 5.0", (b"PK\x03\x04", b"PK\x05\x06")
 _READABLE = (
-    "a Taxel recording or export, an export of another maker's software (docs/readers.md) or a bare matrix"
+    "a Taxel recording or export, a bare matrix, or an export from Novel emed or pliance, Tekscan, XSENSOR, "
+    "footscan or zebris"
 )
+
+
+class _Format(NamedTuple):
+    maker: str
+    reader: Callable[[Source], Recording]
+
+    def read(self, source: Source) -> tuple[Recording, Origin]:
+        recording = self.reader(source)
+        return recording, file_origin(self.maker, recording)
 
 
 def _is_pedar(head: str) -> bool:
@@ -58,17 +70,19 @@ def _refuse_pedar(source: Source) -> Recording:
 
 
 # For each format: whether the start of a file is in it, and its reader. The first that fits is used.
-_BINARY_FORMATS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = ((is_xls, read_footscan_xls),)
-_TEXT_FORMATS: tuple[tuple[Callable[[str], bool], Reader], ...] = (
-    (is_our_csv, lambda source: _ours(source, read_our_csv(source))),
-    (_is_pedar, _refuse_pedar),
-    (is_emed, read_emed),
-    (is_pliance, read_pliance),
-    (is_tekscan, read_tekscan),
-    (is_xsensor, read_xsensor),
-    (is_footscan, read_footscan),
-    (is_zebris, read_zebris),
-    (is_matrix, read_matrix),
+_BINARY_FORMATS: tuple[tuple[Callable[[bytes], bool], _Format], ...] = (
+    (is_xls, _Format("footscan", read_footscan_xls)),
+)
+_TEXT_FORMATS: tuple[tuple[Callable[[str], bool], _Format], ...] = (
+    (is_our_csv, _Format(OURS, lambda source: _ours(source, read_our_csv(source)))),
+    (_is_pedar, _Format("Novel pedar", _refuse_pedar)),
+    (is_emed, _Format("Novel emed", read_emed)),
+    (is_pliance, _Format("Novel pliance", read_pliance)),
+    (is_tekscan, _Format("Tekscan", read_tekscan)),
+    (is_xsensor, _Format("XSENSOR", read_xsensor)),
+    (is_footscan, _Format("footscan", read_footscan)),
+    (is_zebris, _Format("zebris", read_zebris)),
+    (is_matrix, _Format("", read_matrix)),
 )
 
 
@@ -91,6 +105,30 @@ def read(
     `sensor` picks one of a file's several. `pitch_mm`, `unit` and `fps` give what a file does not state.
     A file that cannot be used raises `InputError`; one that is read in part gives a `TaxelWarning`.
     """
+    return read_with_origin(
+        path,
+        verify=verify,
+        calibration=calibration,
+        progress=progress,
+        sensor=sensor,
+        pitch_mm=pitch_mm,
+        unit=unit,
+        fps=fps,
+    )[0]
+
+
+def read_with_origin(
+    path: str | os.PathLike[str],
+    *,
+    verify: bool = False,
+    calibration: Calibration | str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+    sensor: str | int | None = None,
+    pitch_mm: float | Sequence[float] | None = None,
+    unit: str | None = None,
+    fps: float | None = None,
+) -> tuple[Recording, Origin]:
+    """As `read`, for a report that says where its figures came from."""
     file = Path(path)
     if calibration is not None and not isinstance(calibration, Calibration):
         calibration = Calibration.load(calibration)
@@ -99,7 +137,7 @@ def read(
     )
     told = Source(str(file), b"", None if sensor is None else str(sensor), pitch, unit, fps)
     try:
-        recording = _Opening(told, verify, calibration, progress).file(file)
+        recording, origin = _Opening(told, verify, calibration, progress).file(file)
     except (FileNotFoundError, NotADirectoryError) as error:
         raise InputError(f"{file} does not exist. Check the name and the folder.") from error
     except OSError as error:
@@ -107,7 +145,7 @@ def read(
             f"{file} could not be read: {error.strerror or error}. "
             "Check its permissions, and close any program that has it open."
         ) from error
-    return replace(recording, notes=(*recording.notes, *_overruled(told, recording)))
+    return replace(recording, notes=(*recording.notes, *_overruled(told, recording))), origin
 
 
 class _Opening:
@@ -116,7 +154,7 @@ class _Opening:
     ) -> None:
         self._told, self._verify, self._calibration, self._progress = told, verify, calibration, progress
 
-    def file(self, path: Path) -> Recording:
+    def file(self, path: Path) -> tuple[Recording, Origin]:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give one file.")
         if path.exists() and not path.is_file():
@@ -126,28 +164,33 @@ class _Opening:
         if not head:
             raise InputError(f"{path} is empty. Record, export or copy it again.")
         if head.startswith(_MCAP):
-            own = read_mcap(path, verify=self._verify, calibration=self._calibration, progress=self._progress)
-            return _ours(self._told, own)
-        if head.startswith(_ZIP) and (recording := self._zipped(path)):
-            return recording
+            stored = CountsFile(path, verify=self._verify)
+            own = play_counts(stored, self._calibration, self._progress)
+            return _ours(self._told, own), recorded_origin(stored, self._calibration)
+        if head.startswith(_ZIP) and (unzipped := self._zipped(path)):
+            return unzipped
+        if kind := wrong_kind(head):
+            raise InputError(f"{path} is {kind}, not a recording. Give {_READABLE}.")
         self._refuse_calibration()
-        if head.startswith(_ZIP):
-            return _ours(self._told, read_npz(path, verify=self._verify))
-        if head.startswith(_HDF5):
-            return _ours(self._told, read_h5(path))
-        if head.startswith(_MAT):
-            return _ours(self._told, read_mat(path))
+        if head.startswith((*_ZIP, _HDF5, _MAT)):
+            own = _ours(self._told, self._arrays(path, head))
+            return own, file_origin(OURS, own)
         reader = _reader_for(head)
         if reader is None:
             # The first label only: what follows it may be a patient's name.
-            start = re.split(r"[\t,;:=]", decode(head).strip()[:24])[0]
+            start = re.split(r"[\t\n,;:=]", decode(head).strip()[:24])[0]
             raise InputError(
                 f"{path} is not in a format that Taxel reads: it begins {start!a}. Give {_READABLE}."
             )
         _check_size(str(path), path.stat().st_size)
-        return reader(replace(self._told, data=path.read_bytes()))
+        return reader.read(replace(self._told, data=path.read_bytes()))
 
-    def _zipped(self, path: Path) -> Recording | None:
+    def _arrays(self, path: Path, head: bytes) -> Recording:
+        if head.startswith(_ZIP):
+            return read_npz(path, verify=self._verify)
+        return read_h5(path) if head.startswith(_HDF5) else read_mat(path)
+
+    def _zipped(self, path: Path) -> tuple[Recording, Origin] | None:
         """None for an .npz file, which is a zip of arrays."""
         with damage_reported(path), zipfile.ZipFile(path) as archive:
             members = [
@@ -175,10 +218,11 @@ class _Opening:
             data = archive.read(member)
         if reader:
             self._refuse_calibration()
-            return reader(replace(self._told, data=data))
+            return reader.read(replace(self._told, data=data))
         with tempfile.TemporaryDirectory() as folder:
             (unpacked := Path(folder) / path.stem).write_bytes(data)
-            return _in_memory(path, self.file(unpacked))
+            recording, origin = self.file(unpacked)
+            return _in_memory(path, recording), origin
 
     def _refuse_calibration(self) -> None:
         if self._calibration:
@@ -187,7 +231,7 @@ class _Opening:
             )
 
 
-def _reader_for(head: bytes) -> Reader | None:
+def _reader_for(head: bytes) -> _Format | None:
     text = decode(head)
     binary = (reader for recognises, reader in _BINARY_FORMATS if recognises(head))
     return next(binary, None) or next(

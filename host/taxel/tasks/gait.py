@@ -15,7 +15,7 @@ from taxel.report.document import Document
 from taxel.report.gait import gait_document
 from taxel.report.gait_visit import Trial, Visit
 from taxel.storage.marks import Correction, Marks, read_marks
-from taxel.storage.reading import read
+from taxel.storage.reading import read, read_with_origin
 from taxel.storage.source import Source
 
 _NO_PAIR = "With the corrected sides, the sensors are not a left and a right foot, so only the first is used."
@@ -65,7 +65,8 @@ def read_trial(
     progress: Progress | None = None,
 ) -> Trial:
     """A file with its marks. A pair of insoles gives both feet, unless `reading` picks a sensor."""
-    recording, marks = read(path, **reading), read_marks(path)
+    recording, origin = read_with_origin(path, **reading)
+    marks = read_marks(path)
     pair = len(recording.sensors) == 2 and reading.get("sensor") is None
     notes, sensor = recording.notes, sensor_index(recording, reading)
     with blamed_on(path):
@@ -78,7 +79,7 @@ def read_trial(
                 notes = tuple(note for note in dict.fromkeys(notes + other.notes) if "--sensor" not in note)
             elif marks.sides:
                 notes += (_NO_PAIR,)
-    return Trial(gait, recording.simulated, notes, recording.subject, marks.code.strip(), marks.notes)
+    return Trial(gait, recording.simulated, notes, recording.subject, marks.code.strip(), marks.notes, origin)
 
 
 def gait_report(
@@ -100,7 +101,7 @@ def gait_report(
     names = [trial.subject for trial in every if show_name]
     subject = ", ".join(filter(None, dict.fromkeys([*codes, *names])))
     return gait_document(
-        Visit([*trials]), subject, threshold_kpa, Visit([*before]) if before else None, unread
+        Visit([*trials]), subject, threshold_kpa, Visit([*before]) if before else None, unread, code
     )
 
 

@@ -12,7 +12,7 @@ from taxel.report.document import Document
 from taxel.report.tyre import Entry, Failure, tyre_document, tyre_facts
 from taxel.report.tyre_tables import write_ribs
 from taxel.storage.marks import read_marks
-from taxel.storage.reading import read
+from taxel.storage.reading import read_with_origin
 
 __all__ = ["Entry", "read_entry", "tyre_facts", "tyre_report", "write_ribs"]
 
@@ -25,10 +25,13 @@ def read_entry(
     progress: Progress | None = None,
 ) -> Entry:
     """`reading` holds keyword arguments for `taxel.read`."""
-    recording, marks = read(path, **reading), read_marks(path)
+    recording, origin = read_with_origin(path, **reading)
+    marks = read_marks(path)
     with blamed_on(path):
         run = analyse_tyre(recording, travel_deg, progress)
-    return Entry(path, path.name, run, inflation_kpa, recording.notes, marks.code.strip(), marks.notes)
+    return Entry(
+        path, path.name, run, inflation_kpa, recording.notes, marks.code.strip(), marks.notes, origin.started
+    )
 
 
 def tyre_report(entries: Sequence[Entry | Failure], *, each_run: bool = True) -> Document:

@@ -10,6 +10,7 @@ from taxel.analysis.gait.results import Standing, Step
 from taxel.recording import Recording
 
 _LONGEST_STANCE_S = 3.0
+_SHORTEST_STAND_S = 0.95  # A second, with room for a frame or two.
 _CHI_SQUARED_95 = 5.991
 # A Gaussian of this width halves the power at 10 Hz. Unsmoothed, the path would grow with the frame rate.
 _SMOOTHING_S = 0.01325
@@ -19,6 +20,8 @@ _SMALLEST_BASE_MM = 60
 
 def standing_prints(prints: Sequence[Print], recording: Recording) -> list[int]:
     """Which prints stay down for longer than a step, or throughout. None, unless they bear most load."""
+    # Any moment of a step looks steady. A lone frame, though, is a picture of someone standing.
+    long_enough = len(recording) == 1 or recording.duration_s.sum() >= _SHORTEST_STAND_S
     staying = [
         index
         for index, print_ in enumerate(prints)
@@ -26,7 +29,7 @@ def standing_prints(prints: Sequence[Print], recording: Recording) -> list[int]:
             recording.time_s[print_.last] - recording.time_s[print_.first] > _LONGEST_STANCE_S
             and not _rolls(print_)
         )
-        or (print_.last - print_.first + 1 == len(recording) and _steady(print_))
+        or (long_enough and print_.last - print_.first + 1 == len(recording) and _steady(print_))
     ]
     if (
         not staying

@@ -14,8 +14,8 @@ from taxel.arrays import Floats
 
 LONGEST_STEP_S = 2.0
 _ALONG_THE_MAT = (
-    "With fewer than three steps in a row the line of walking is not seen, so the progression angle "
-    "assumes a walk along the mat's rows or columns."
+    "Where there are not three steps in a row that move forward, the line of walking is not seen, so the "
+    "progression angle assumes a walk along the mat's rows or columns."
 )
 
 

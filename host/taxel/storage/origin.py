@@ -1,0 +1,38 @@
+"""When and on what a recording was made, as far as its file says."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from taxel.recording import Recording
+from taxel.sensor.calibration import Calibration
+from taxel.storage.mcap_counts import CountsFile
+
+OURS = "Taxel"
+
+
+@dataclass(frozen=True)
+class Origin:
+    maker: str
+    """Whose format the file is in. Empty for a bare matrix."""
+    shape: tuple[int, int]
+    pitch_mm: tuple[float, float]
+    board: str = ""
+    started: datetime | None = None
+    """In this computer's time zone."""
+    calibration: Calibration | None = None
+    """The one that gave the pressures, where Taxel worked them out."""
+
+
+def file_origin(maker: str, recording: Recording) -> Origin:
+    return Origin(maker, recording.shape, recording.pitch_mm)
+
+
+def recorded_origin(stored: CountsFile, calibration: Calibration | None) -> Origin:
+    """`calibration` takes the place of the recording's own."""
+    try:
+        started = datetime.fromisoformat(stored.header["started"])
+        local = started.astimezone() if started.tzinfo else None
+    except (KeyError, TypeError, ValueError, OverflowError, OSError):
+        local = None  # The frames are good without a date.
+    scan, board = stored.scan, str(stored.header["device"].get("board", ""))
+    return Origin(OURS, scan.shape, scan.pitch_mm, board, local, calibration or stored.calibration)
