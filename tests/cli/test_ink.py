@@ -44,6 +44,9 @@ def test_a_simulated_campaign_gives_back_what_was_planted(taxel_cli, tmp_path):
     assert {row["simulated"] for row in rows(specimens) + rows(points)} == {"True"}
     assert len(rows(points)) == 27 * 38
     assert "already exists" in refusal(taxel_cli("ink", "--simulate", tmp_path))
+    assert report.read_text("utf-8").count("um_e") >= 15 + 27
+    assert taxel_cli("ink", table, "--range", 50, 600).stdout.count("um_e") == 15
+    assert "campaign's table" in refusal(taxel_cli("calibrate", table, "-o", tmp_path / "cal.json"))
 
 
 def test_a_table_in_millimetres_with_electrodes_of_ones_own(taxel_cli, tmp_path):

@@ -60,12 +60,11 @@ def calibrate(
     from taxel.sensor.error_model import error_model
     from taxel.sensor.fitting import fit_calibration
     from taxel.storage.files import replacing
-    from taxel.storage.stand_logs import read_stand_logs
 
     _check_outputs(file, output, report, force)
     if reference_u is not None and not 0 <= reference_u <= 100:
         raise InputError("--reference-u is a percentage, from 0 to 100.")
-    specimen, read = _pick(read_stand_logs(file, log_options, **saved_as), specimen, file)
+    specimen, read = _pick(_read(file, log_options, saved_as), specimen, file)
     try:
         fit = fit_calibration(read.log, _CURVES[curve] if curve else None)
     except InputError as error:
@@ -104,6 +103,21 @@ def _check_outputs(file: Path, output: Path, report: Path | None, force: bool) -
         raise InputError(f"{output} is also the log. Choose another name for the calibration.")
     check_output(output, force=force)
     check_report(report, [file])
+
+
+def _read(file: Path, options: "LogOptions", saved_as: dict[str, str | None]) -> dict[str, "ReadLog"]:
+    from taxel.storage.campaign import is_campaign
+    from taxel.storage.stand_logs import read_stand_logs
+
+    try:
+        return read_stand_logs(file, options, **saved_as)
+    except InputError as error:
+        if is_campaign(file, saved_as):
+            raise InputError(
+                f"{file} is a campaign's table, which lists logs and holds no readings. Give the log in the "
+                "file column of your specimen's row, and --specimen if that log holds several."
+            ) from error
+        raise
 
 
 def _pick(logs: Mapping[str, "ReadLog"], specimen: str | None, file: Path) -> tuple[str, "ReadLog"]:

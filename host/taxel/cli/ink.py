@@ -119,8 +119,11 @@ def ink(
         "ranking": ranking,
     }
     source = sources[0].name + f" and {len(sources) - 1} more" * (len(sources) > 1)
-    present(ink_document(specimens, effects, ranking, instruments, source), result, as_json, out)
-    for path in tables:
+    findings = (specimens, effects, ranking, instruments, source)
+    if out:
+        ink_document(*findings).save(out)
+    present(ink_document(*findings, brief=True), result, as_json, None)
+    for path in filter(None, (out, *tables)):
         say(f"Wrote {path}")
 
 

@@ -1,6 +1,7 @@
 """`taxel record`."""
 
 import math
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,11 +10,11 @@ import click
 from taxel.cli.console import FILE, force_option, json_option, progress_bar, say
 from taxel.cli.info import print_info
 from taxel.cli.live import PortsCommand, board_option, material_option, on_interrupt, open_mat, ports_option
-from taxel.errors import InputError
+from taxel.errors import DeviceError, InputError, TaxelError
 
 if TYPE_CHECKING:
-    from taxel.capture import Trigger
-    from taxel.device.stream import RawFrame
+    from taxel.capture import Order, Trigger
+    from taxel.device.mat import Mat
 
 _A_YEAR_S = 366 * 24 * 3600
 _CONTACT_N = 10
@@ -63,7 +64,7 @@ def record(
     **settings: Any,
 ) -> None:
     """Record a mat, or the simulator, to an MCAP file."""
-    from taxel.capture import capture
+    from taxel.capture import Order
     from taxel.storage.files import check_output, is_among
 
     if not ports and source is None:
@@ -88,14 +89,30 @@ def record(
             mat.zero()
         doing = "Waiting for contact on" if trigger else "Recording"
         say(f"{doing} {mat.shape[0]} x {mat.shape[1]} cells at {mat.fps:.6g} frames/s. Ctrl-C ends it.")
-        with progress_bar("Recording") as progress:
-
-            def watch(frame: "RawFrame") -> None:
-                limit = mat._stream.limit
-                progress(frame.number + 1, 0 if limit == math.inf else int(limit))
-
-            capture(mat, out, seconds, watch, trigger)
+        _record(mat, Order(out, seconds, trigger))
     print_info(out, as_json)
+
+
+def _record(mat: "Mat", order: "Order") -> None:
+    from taxel.capture import Take
+
+    stream, take = mat._stream, Take(mat, order)
+    try:
+        with closing(take), progress_bar("Recording") as progress:
+            stream.limit = take.end
+            for frame in mat._frames:
+                progress(frame.number + 1, 0 if stream.limit == math.inf else int(stream.limit))
+                waiting = take.recorded_s is None
+                take.add(frame)
+                stream.limit = min(stream.limit, take.end)
+                if waiting and take.recorded_s is not None:
+                    say("Contact. Recording.")
+    except DeviceError as error:
+        frames = round((take.recorded_s or 0) * mat.fps) - take.lost_frames
+        kept = f"The {frames} frames that came are kept in {order.path}."
+        raise DeviceError(f"{error} {kept if frames else 'Nothing was recorded.'}") from error
+    if take.recorded_s is None:
+        raise TaxelError("There was no contact, so nothing was recorded. Load the mat, or lower --contact-n.")
 
 
 def _trigger(on_contact: bool, force_n: float | None, before_s: float | None) -> "Trigger | None":

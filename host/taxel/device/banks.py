@@ -109,8 +109,9 @@ def _one_mat(identities: list[Json]) -> Json:
         raise DeviceError("The ports lead to different boards or firmware. Give the ports of one mat only.")
     found, needed = [one["bank"] for one in identities], shared[0]["banks"]
     if found != list(range(needed)):
+        given = "the one port given leads" if len(found) == 1 else f"the {len(found)} ports given lead"
         raise DeviceError(
-            f"The {shared[0]['board']} board has {needed} bank{'s' * (needed > 1)}, numbered from 0, and the "
-            f"ports given lead to {', '.join(map(str, found))}. Give one port for each bank."
+            f"The {shared[0]['board']} board has {needed} bank{'s' * (needed > 1)}, and {given} to "
+            f"{', '.join(f'bank {bank}' for bank in found)}. Give one port for each bank."
         )
     return {**shared[0], "serials": [one["serial"] for one in identities]}

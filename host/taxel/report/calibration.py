@@ -18,6 +18,7 @@ from taxel.sensor.stand_log import StandLog
 
 _BUDGET_SHARES = (0.02, 0.05, 0.1, 0.25, 0.5, 0.75, 1)
 _POOR_SHARE = 0.05
+_FEET_ONSET_KPA = 15  # from about here on, a tenth of a standing adult's force is below the onset
 _TERMS = ("reference", "misfit", "scatter")
 
 
@@ -44,7 +45,7 @@ def calibration_summary(fit: Fit, log: StandLog, assumptions: Sequence[str]) -> 
             for budget in _budgets(fit, log)
         ],
         "assumptions": list(assumptions),
-        "limits": _limits(fit, log),
+        "limits": _limits(fit, log) + _onset_warnings(calibration),
     }
 
 
@@ -57,6 +58,8 @@ def calibration_document(fit: Fit, log: StandLog, assumptions: Sequence[str]) ->
 
     top, unloaded = map(_ohms, summary["range_ohm"])
     doc = Document("Calibration", calibration.source)
+    for warning in _onset_warnings(calibration):
+        doc.warning(warning)
     facts = {
         "Date": calibration.date,
         "Reference": calibration.reference or "not stated",
@@ -78,7 +81,7 @@ def calibration_document(fit: Fit, log: StandLog, assumptions: Sequence[str]) ->
         "is predicted by a fit that left it out.",
         (1, 2),
     )
-    for heading, notes in (("What the log does not support", summary["limits"]), ("Assumed", assumptions)):
+    for heading, notes in (("What the log does not support", _limits(fit, log)), ("Assumed", assumptions)):
         if notes:
             doc.heading(heading)
         for note in notes:
@@ -102,7 +105,7 @@ def _cross_validation(doc: Document, fit: Fit, compensated: str) -> None:
     doc.table(["Model", "Weighted RMS error (kPa)", ""], rows)
     doc.paragraph(
         "Light loads weigh more here. The simplest curve within 1 % of the best is chosen. Compensation is "
-        "kept, whole, if it clearly beats the curve alone."
+        "kept, whole, if it beats the curve alone by 5 % and by more than chance, and unweighted too."
     )
 
 
@@ -144,6 +147,15 @@ def _limits(fit: Fit, log: StandLog) -> list[str]:
         "the load may have moved between its reading and the cell's, or the cell may have changed."
     )
     return [*fit.notes, *([poor] if share > _POOR_SHARE else [])]
+
+
+def _onset_warnings(calibration: Calibration) -> list[str]:
+    warning = (
+        f"The calibration starts at {_plain(calibration.onset_kpa)} kPa, which is too high for feet: much of "
+        "a sole presses more lightly, so forces can be far off. For feet the cell must respond to a load of "
+        f"{_FEET_ONSET_KPA} kPa or less in the log. On `taxel stand`, lower --max-n or raise --steps."
+    )
+    return [warning] if calibration.onset_kpa > _FEET_ONSET_KPA else []
 
 
 def _compensated(calibration: Calibration) -> list[str]:

@@ -40,7 +40,10 @@ def ink_document(
     ranking: Ranking | None,
     instruments: Instruments,
     source: str,
+    *,
+    brief: bool = False,
 ) -> Document:
+    """`brief` is for a terminal, where a long list of specimens would scroll the findings away."""
     simulated = sum(each.simulated for each in specimens)
     document = Document("Ink report (simulated data)" if simulated else "Ink report", source)
     if simulated:
@@ -53,7 +56,9 @@ def ink_document(
         _effects(document, effects)
     if ranking:
         _ranking(document, ranking, specimens)
-    if len(specimens) > _MOST_IN_FULL:
+    if brief and (effects or ranking) and len(specimens) > _BEST_LISTED:
+        document.paragraph("-o, --csv and --json list each specimen's measures.")
+    elif len(specimens) > _MOST_IN_FULL:
         _summary(document, specimens)
     else:
         for specimen in specimens:

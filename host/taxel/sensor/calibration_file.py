@@ -31,6 +31,11 @@ def serialise(calibration: Any) -> bytes:
 def parse(kind: type[Kind], content: bytes, name: str) -> Kind:
     try:
         fields = json.loads(content)
+    except UnicodeDecodeError as error:
+        found = "a recording" if content.startswith(b"\x89MCAP") else "not UTF-8 text"
+        raise InputError(
+            f"{name} is not a calibration file: it is {found}. Give a calibration's .json file."
+        ) from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not a calibration file: it is not JSON ({error}).") from error
     if not isinstance(fields, dict) or fields.pop("format", None) != FORMAT:

@@ -68,12 +68,15 @@ def coverage(load: SteadyLoad, calibration: Calibration) -> Coverage:
 def _check_level(load: SteadyLoad, level: float, calibration: Calibration) -> None:
     conductance = calibration.unloaded_siemens + level
     # Any cell that is to count as alive must also pass the chain's contact threshold.
-    if _DEAD_GAIN * level < load.contact_siemens or (
-        calibration._interpolate(np.array(conductance)) < calibration.onset_kpa
-    ):
+    if _DEAD_GAIN * level < load.contact_siemens:
         raise InputError(
             f"{load.name}: the load is too light to tell weak cells from dead ones. "
             "Raise the pressure or the --gain."
+        )
+    if calibration._interpolate(np.array(conductance)) < calibration.onset_kpa:
+        raise InputError(
+            f"{load.name}: the calibration starts at {calibration.onset_kpa:g} kPa, and the load is below "
+            "that. Use a calibration made with lighter loads, or raise the pressure."
         )
     if conductance > calibration.full_siemens:
         raise InputError(f"{load.name}: the load is above the calibrated range. Lower the pressure.")

@@ -26,6 +26,7 @@ _LIGHT_SHARE = 0.01
 _STEADY_SHARE = 0.005
 # A more elaborate model must beat a simpler one by this factor on cycles that it has not seen.
 _WORTHWHILE_CURVE, _WORTHWHILE_MEMORY = 0.99, 0.95
+_CLEAR_SIGMAS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +84,15 @@ def fit_calibration(log: StandLog, family: str | None = None) -> Fit:
     if problems:
         # The fullest model, or none: a short hold shows little of the creep that a long one will have.
         fullest, problem = list(problems.items())[-1]
-        bent_curve = rms(
-            held_out_with(MemoryProblem.of(log, x, False, ()))
-        )  # the offsets alone are no memory
-        if errors[fullest] < _WORTHWHILE_MEMORY * min(errors[family], bent_curve):
+        bent_curve = held_out_with(MemoryProblem.of(log, x, False, ()))  # the offsets alone are no memory
+        if rms(predictions[fullest], weighted=False) < rms(x, weighted=False) and all(
+            _clearly_better(predictions[fullest][used], rival[used], log.pressure_kpa[used])
+            for rival in (predictions[family], bent_curve)
+        ):
             best = fullest
             calibration = replace(calibration, memory=problem.memory(problem.solve(log.pressure_kpa, used)))
         else:
-            notes.append(f"Compensating {fullest} did not improve on the curve alone, so it is left out.")
+            notes.append(f"Compensating {fullest} did not clearly beat the curve alone, so it is left out.")
     return Fit(
         calibration,
         family,
@@ -125,6 +127,14 @@ def _held_out(fit_and_predict: Callable[[Mask], Floats], used: Mask, folds: Inte
 
 def _simplest_good(errors: Mapping[str, float]) -> str:
     return next(name for name, error in errors.items() if _WORTHWHILE_CURVE * error <= min(errors.values()))
+
+
+def _clearly_better(found_kpa: Floats, rival_kpa: Floats, true_kpa: Floats) -> bool:
+    """By enough to matter, and by more than the luck of a few readings."""
+    weights = light_load_weights(true_kpa, _LIGHT_SHARE)
+    own, rival = (weights * (kpa - true_kpa) ** 2 for kpa in (found_kpa, rival_kpa))
+    luck = _CLEAR_SIGMAS * np.std(rival - own) / np.sqrt(len(own))
+    return bool(own.mean() < min(_WORTHWHILE_MEMORY**2 * rival.mean(), rival.mean() - luck))
 
 
 def _memory_problems(log: StandLog, x: Floats, notes: list[str]) -> dict[str, MemoryProblem]:

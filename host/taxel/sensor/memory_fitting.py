@@ -98,12 +98,17 @@ class MemoryProblem:
     def solve(self, pressure_kpa: Floats, rows: Mask) -> Floats:
         rows = rows & (self.x > 0)  # an unloaded cell reads nothing, whatever its past
         identity = np.eye(self.design.shape[1])
-        _, weights, creep = self._split(identity)
+        offsets, weights, creep = self._split(identity)
+        # Offsets below the lightest reading fall straight to 0. Left free, they fit its noise by swinging
+        # by more than the loads that they apply to.
+        untested = np.count_nonzero(self.full_kpa * _LEVELS[1:-1] < self.x[rows].min(initial=self.full_kpa))
+        slopes = offsets[: untested + 1] / _LEVELS[1 : untested + 2, None]
         priors = np.concatenate(
             [
                 _SMALL_WEIGHTS * identity,
                 _SMOOTH_WEIGHTS * np.diff(weights, 2, axis=1).reshape(-1, len(identity)),
                 _EVEN_CREEP * np.diff(creep, axis=0),
+                np.diff(slopes, axis=0),
             ]
         )
         least = np.zeros(len(identity))

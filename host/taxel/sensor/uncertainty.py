@@ -1,5 +1,7 @@
 """The uncertainty of pressures, and of the force and centre of pressure that are sums over them."""
 
+import math
+
 import numpy as np
 
 from taxel.arrays import Bytes, Floats
@@ -12,6 +14,8 @@ from taxel.sensor.scan import Scan
 # near enough to be loaded alike, as those of one heel are.
 _COMMON_MISFIT = 0.3
 _LIKE_HISTORY_MM = 50.0
+# Below the lightest load even a curve that is straight above it may bend, as a power this far from 1.
+_LEAST_BEND = 0.2
 _UNBOUNDED = SATURATED | Flag.UNSOLVED | Flag.UNREADABLE
 
 
@@ -24,6 +28,8 @@ class Propagation:
         gained = 1 / resistance_ohm - calibration.unloaded_siemens
         self._curve_kpa, self._gained = curve_kpa, gained
         self._slope = np.gradient(curve_kpa, gained)
+        self._untested_kpa = min(calibration.onset_kpa, curve_kpa[1])
+        self._bend = _bend(gained, curve_kpa) if self._untested_kpa else 0.0
         self._newtons_per_kpa = scan.pitch_mm[0] * scan.pitch_mm[1] / 1000
         self._y, self._x = (
             (np.arange(cells) + 0.5) * mm for cells, mm in zip(scan.shape, scan.pitch_mm, strict=True)
@@ -67,7 +73,21 @@ class Propagation:
         own = np.sqrt(
             (scale * scatter) ** 2 + (errors.cell_u * per_relative) ** 2 + (self._noise_siemens * slope) ** 2
         )
-        return [errors.reference_u * pressure_kpa, errors.specimen_u * per_relative], scale * misfit, own
+        shared = [errors.reference_u * pressure_kpa, errors.specimen_u * per_relative]
+        if self._untested_kpa:
+            # The curve goes straight from no load to the lightest one tested. The material need not, and
+            # all cells then err the same way.
+            share = np.clip(on_curve / self._untested_kpa, 0, 1)
+            shared.append(scale * self._untested_kpa * np.abs(share - share ** (1 + self._bend)))
+        return shared, scale * misfit, own
+
+
+def _bend(gained: Floats, curve_kpa: Floats) -> float:
+    """How far from 1 the curve's power is, over the doubling of conductance above its first loaded point."""
+    factor = min(2, gained[-1] / gained[1])
+    rise = np.interp(factor * gained[1], gained, curve_kpa) / curve_kpa[1]
+    bend = math.log(rise, factor) - 1 if rise > 1 else 0
+    return math.copysign(max(abs(bend), _LEAST_BEND), bend)
 
 
 def propagation_for(calibration: Calibration | None, scan: Scan) -> Propagation | None:
