@@ -59,7 +59,7 @@ def render(document: Document) -> bytes:
         )
     for index, part in enumerate(document.parts):
         if isinstance(part, Text):
-            if part.kind == "heading":  # never alone at the foot of a page
+            if part.kind == "heading" or part.text.endswith(":"):  # never alone at the foot of a page
                 story.append(platypus.CondPageBreak(_opening_mm(document.parts[index + 1 :]) * mm))
             story.append(_words(part.text, part.kind))
         elif isinstance(part, Plot):

@@ -79,4 +79,5 @@ def trends(label: str, values: Sequence[float], steps: Sequence[Measures], *pane
             continue
         axes.plot(values, table, "o-", label=list(lines))
         axes.set(xlabel=label, ylabel=title, ylim=(0, 1.15 * np.nanmax(table)))
+        axes.set_xlim(0, 1.1 * max(values) or 1)  # runs at one load would spread their noise over the axis
         axes.legend()
