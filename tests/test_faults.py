@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import taxel
-from taxel.capture import capture
+from taxel.capture import Order, Take
 from taxel.device import banks, link, stream
 from taxel.recording import Gap
 from taxel.simulation.faults import Fault
@@ -55,7 +55,7 @@ def record(tmp_path):
             VirtualBoard(BOARDS["platform"], Ramp(), patient=True, faults=faults) as virtual,
             taxel.connect(virtual.ports, window=WINDOW, calibration=calibration()) as mat,
         ):
-            capture(mat, tmp_path / "out.mcap", seconds, watch)
+            Take(mat, Order(tmp_path / "out.mcap", seconds)).run(watch)
         recording = taxel.read(tmp_path / "out.mcap")
         assert recording.lost_frames == mat.lost_frames
         assert seconds is None or len(recording) + recording.lost_frames == round(seconds * 100)
@@ -127,7 +127,7 @@ def test_a_dead_bank_is_named_and_what_came_before_is_kept(impatient, monkeypatc
         pytest.warns(taxel.TaxelWarning),
         pytest.raises(taxel.TaxelError, match=f"No frames come from {virtual.ports[2]}. .*not come back"),
     ):
-        capture(mat, tmp_path / "out.mcap")
+        Take(mat, Order(tmp_path / "out.mcap")).run()
     recording = taxel.read(tmp_path / "out.mcap")
     assert len(recording) == 10
     assert recording.gaps == (Gap(10, mat.lost_frames),)
@@ -155,7 +155,7 @@ def test_integrals_leave_gaps_out(taxel_cli, tmp_path):
         serve("starter", faults=faults) as virtual,
         taxel.connect(virtual.ports, calibration=calibration()) as mat,
     ):
-        capture(mat, tmp_path / "out.mcap", 0.3)
+        Take(mat, Order(tmp_path / "out.mcap", 0.3)).run()
     result = taxel_cli("info", tmp_path / "out.mcap", "--json")
     info = json.loads(result.stdout)
     assert (info["frames"], info["lost_frames"]) == (20, 10)

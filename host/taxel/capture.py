@@ -11,7 +11,6 @@ import numpy as np
 
 from taxel.device.mat import Mat
 from taxel.device.stream import RawFrame
-from taxel.errors import TaxelError
 from taxel.storage.mcap_writer import RecordingWriter
 
 _LOOKS_PER_S = 200  # for contact; converting every frame of a fast scan would gain nothing
@@ -44,7 +43,7 @@ class Take:
         self._mat, self.order = mat, order
         self._first = mat._stream.next_number
         self._held: deque[RawFrame] = deque()
-        self._seen = self._written = 0
+        self._seen = self.written = 0
         self._out: RecordingWriter | None = None
         self.end = math.inf
         """The number of the first frame that does not belong to it."""
@@ -58,7 +57,7 @@ class Take:
 
     @property
     def lost_frames(self) -> int:
-        return self._spanned - self._written if self._out else 0
+        return self._spanned - self.written if self._out else 0
 
     @property
     def _spanned(self) -> int:
@@ -71,7 +70,18 @@ class Take:
         while self._out and self._held:
             if (due := self._held.popleft()).number < self.end:
                 self._out.write(due.number - self._first, due.device_time_us, due.counts)
-                self._written += 1
+                self.written += 1
+
+    def run(self, watch: Callable[[RawFrame], None] | None = None) -> None:
+        """Take all frames until the time is up, the board ends its run, or the mat's stream is stopped."""
+        stream = self._mat._stream
+        with closing(self):
+            stream.limit = self.end
+            for frame in self._mat._frames:
+                if watch:
+                    watch(frame)
+                self.add(frame)
+                stream.limit = min(stream.limit, self.end)
 
     def close(self) -> None:
         if self._out:
@@ -103,23 +113,3 @@ class Take:
             code=order.code,
             notes=order.notes,
         )
-
-
-def capture(
-    mat: Mat,
-    path: Path,
-    seconds: float | None = None,
-    watch: Callable[[RawFrame], None] | None = None,
-    trigger: Trigger | None = None,
-) -> None:
-    """Record until the time is up, the board ends its run, or the mat's stream is stopped."""
-    stream = mat._stream
-    with closing(Take(mat, Order(path, seconds, trigger))) as take:
-        stream.limit = take.end
-        for frame in mat._frames:
-            if watch:
-                watch(frame)
-            take.add(frame)
-            stream.limit = min(stream.limit, take.end)
-    if take.recorded_s is None:
-        raise TaxelError("There was no contact, so nothing was recorded. Load the mat, or lower --contact-n.")

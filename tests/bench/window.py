@@ -167,6 +167,9 @@ def record_beside(folder, transport, seconds):
     )
     show(f"{transport}: taken by the hypervisor", f"{100 * stolen_s / seconds:.0f} % of a core")
 
+    elapsed_s, *_, station_s = np.subtract(samples[-1], samples[0])
+    show(f"{transport}: the station's processor", f"{100 * station_s / elapsed_s:.0f} % of a core")
+
     # The second and the last tenth, since caches fill in the first.
     tenth = len(samples) // 10
     early, late = samples[tenth : 2 * tenth + 1], samples[-tenth - 1 :]
@@ -188,7 +191,7 @@ def record_beside(folder, transport, seconds):
 
 
 def watch_recording(folder, ports, seconds):
-    """Each second: the time, pictures drawn, the window's processor time, and both processes' memory."""
+    """Each second: the time, pictures drawn, the window's processor time and memory, and the station's."""
     with opened(folder) as window:
         connection, samples = window.desk.connection, []
         window.live.look.view.setCurrentText("2D and 3D")
@@ -197,7 +200,8 @@ def watch_recording(folder, ports, seconds):
         window.live.recorder.begin(Order(folder / "out.mcap", seconds))
         while connection.order:
             memory_mb = [process.memory_info().rss / 1e6 for process in processes]
-            samples.append((time.perf_counter(), pictures[0], time.process_time(), *memory_mb))
+            station_s = sum(processes[1].cpu_times()[:2])
+            samples.append((time.perf_counter(), pictures[0], time.process_time(), *memory_mb, station_s))
             wait(1)
     return samples
 

@@ -44,7 +44,7 @@ def demo(out: Path, no_window: bool) -> None:
 
 
 def _record(path: Path, *, window: bool) -> None:
-    from taxel.capture import Order, capture
+    from taxel.capture import Order, Take
 
     if window:
         from taxel.station.messages import Target
@@ -55,4 +55,4 @@ def _record(path: Path, *, window: bool) -> None:
             raise InputError("The window was closed before anything was recorded. Run the demo again.")
     else:
         with open_mat((), "walk", None, None) as mat, on_interrupt(mat._stream.stop):
-            capture(mat, path, _SECONDS)
+            Take(mat, Order(path, _SECONDS)).run()

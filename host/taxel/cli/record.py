@@ -1,7 +1,6 @@
 """`taxel record`."""
 
 import math
-from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +14,7 @@ from taxel.errors import DeviceError, InputError, TaxelError
 if TYPE_CHECKING:
     from taxel.capture import Order, Trigger
     from taxel.device.mat import Mat
+    from taxel.device.stream import RawFrame
 
 _A_YEAR_S = 366 * 24 * 3600
 _CONTACT_N = 10
@@ -96,21 +96,21 @@ def record(
 def _record(mat: "Mat", order: "Order") -> None:
     from taxel.capture import Take
 
-    stream, take = mat._stream, Take(mat, order)
+    take, waiting = Take(mat, order), order.trigger is not None
+
+    def watch(frame: "RawFrame") -> None:
+        nonlocal waiting
+        progress(frame.number + 1, 0 if take.end == math.inf else int(take.end))
+        if waiting and take.written:
+            waiting = False
+            say("Contact. Recording.")
+
     try:
-        with closing(take), progress_bar("Recording") as progress:
-            stream.limit = take.end
-            for frame in mat._frames:
-                progress(frame.number + 1, 0 if stream.limit == math.inf else int(stream.limit))
-                waiting = take.recorded_s is None
-                take.add(frame)
-                stream.limit = min(stream.limit, take.end)
-                if waiting and take.recorded_s is not None:
-                    say("Contact. Recording.")
+        with progress_bar("Recording") as progress:
+            take.run(watch)
     except DeviceError as error:
-        frames = round((take.recorded_s or 0) * mat.fps) - take.lost_frames
-        kept = f"The {frames} frames that came are kept in {order.path}."
-        raise DeviceError(f"{error} {kept if frames else 'Nothing was recorded.'}") from error
+        kept = f"The {take.written} frames that came are kept in {order.path}."
+        raise DeviceError(f"{error} {kept if take.written else 'Nothing was recorded.'}") from error
     if take.recorded_s is None:
         raise TaxelError("There was no contact, so nothing was recorded. Load the mat, or lower --contact-n.")
 
