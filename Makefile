@@ -14,7 +14,7 @@ view: .venv/installed
 	$(BIN)/taxel view
 
 test: .venv/installed-dev $(if $(NPM),$(EMULATOR))
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 oracles: .venv/installed-oracles
 	$(BIN)/python -m pytest -n 2 tests/oracles

@@ -8,6 +8,7 @@ import pytest
 from PySide6.QtWidgets import QDoubleSpinBox, QLabel, QPushButton
 
 import taxel
+from taxel.capture import Order
 from taxel.sensor.calibration import Calibration
 from taxel.simulation.defects import DefectiveElectronics, Defects
 from taxel.simulation.scenes import open_scene
@@ -197,16 +198,16 @@ def test_what_gets_in_the_way(user):
         user.click("Measure")
         sees(user, "Type the true mass first")
         enter(user, "Mass", 75)
-        user.live.recorder.toggle()
+        user.live.recorder.begin(Order(user.desk.new_file("live", ".mcap")))
         sees(user, "Another recording is running")
         assert not enabled(user, "Measure")
-        user.live.recorder.toggle()
+        connection.stop_recording()
         user.click("Measure")
         user.click("Cancel")
         sees(user, "Cancelled.")
         assert files(user, "unfinished*/*") == []
         user.click("Measure")
-        user.live.recorder.toggle()
+        connection.stop_recording()
         sees(user, "stopped before its end")
 
         user.window.show_page("Health check")

@@ -16,7 +16,7 @@ from taxel.viewer.preferences import Preferences
 from taxel.viewer.window import Window
 
 LEFT = Qt.MouseButton.LeftButton
-_PATIENCE_MS = 30_000
+_PATIENCE_MS = 90_000
 
 
 class User:
@@ -30,6 +30,7 @@ class User:
         self.desk = Desk(open_target, preferences)
         self.window = window = Window(self.desk)
         self.start, self.live, self.review = window.start, window.live, window.review
+        self.live._soon.setInterval(200)  # drawing every glimpse would take a core from the other tests
         self._stack = ExitStack()
         self._stack.enter_context(reported_in(self.desk.notices))
         window.showNormal()

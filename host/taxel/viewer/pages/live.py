@@ -106,7 +106,8 @@ class LivePage(QStackedWidget):
     def _take(self, glimpse: Glimpse) -> None:
         if self.watch:
             self.watch.take(glimpse)
-            self._soon.start()
+            if not self._soon.isActive():
+                self._soon.start()
 
     def _draw(self) -> None:
         if self.watch and self.isVisible():

@@ -81,10 +81,9 @@ class Recorder(QWidget):
 
     def toggle(self) -> None:
         # The second click of a double click would end the recording, or start another.
-        now_s, before_s = time.monotonic(), self._toggled_s
-        self._toggled_s = now_s
-        if now_s - before_s < QApplication.doubleClickInterval() / 1000:
+        if time.monotonic() - self._toggled_s < QApplication.doubleClickInterval() / 1000:
             return
+        self._toggled_s = time.monotonic()
         if self._connection.order:
             self._connection.stop_recording()
             return
