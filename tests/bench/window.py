@@ -180,6 +180,8 @@ def record_beside(folder, transport, seconds):
         cost_ms = [1000 * processor_s / pictures for _, pictures, processor_s, *_ in spent]
         costs = "{:.0f}, {:.0f} ms".format(*cost_ms)
         target(f"{transport}: processor time a picture", costs, cost_ms[1] < 1.2 * cost_ms[0], "no slowing")
+        steady = "{:.0f}, {:.0f} % of a core".format(*(100 * each[-1] / each[0] for each in spent))
+        show("baseline: the station's unchanging work, then", steady)
         for column, name in (3, "window"), (4, "station"):
             before, after = (statistics.median(sample[column] for sample in part) for part in (early, late))
             target(
