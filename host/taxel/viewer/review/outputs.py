@@ -70,16 +70,16 @@ class Outputs:
 
     def steps(self) -> None:
         # By path, since one file that is open twice would count its steps twice.
-        files = {
-            item.path: (self._name(item, item.path.name), item.both_feet) for item in self._shelf.items[::-1]
-        }
+        files: dict[Path, tuple[str, Mapping[str, Any]]] = {}
+        for item in self._shelf.items:
+            files.setdefault(item.path, (self._name(item, item.path.name), item.both_feet))
 
         def write(path: Path, progress: Progress) -> None:
             trials = [
                 (name, read_trial(file, reading, progress=progress))
                 for file, (name, reading) in files.items()
             ]
-            write_steps(path, [(name, trial.simulated, trial.gait) for name, trial in trials[::-1]])
+            write_steps(path, [(name, trial.simulated, trial.gait) for name, trial in trials])
 
         self._write("Save the table of steps", "steps", _TABLES, write)
 
