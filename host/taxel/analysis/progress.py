@@ -1,10 +1,10 @@
-"""One progress bar for work that has two passes."""
+"""One progress bar for work that has several passes."""
 
 from taxel.recording import Progress
 
 
-def half(progress: Progress | None, which: int) -> Progress | None:
-    """For pass 0 or 1."""
+def part_of(progress: Progress | None, index: int, parts: int) -> Progress | None:
+    """For one of several equal passes, counted from 0."""
     if progress is None:
         return None
-    return lambda done, total: progress(which * total + done, 2 * total)
+    return lambda done, total: progress(index * total + done, parts * total)

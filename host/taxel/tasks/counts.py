@@ -35,11 +35,6 @@ def seconds_in(path: Path) -> float:
     return stored.scanned / stored.scan.fps
 
 
-def part_of(progress: Progress | None, index: int, parts: int) -> Progress | None:
-    """For one of several recordings that are read in turn."""
-    return progress and (lambda done, total: progress(index * total + done, parts * total))
-
-
 def readable_counts(
     stored: CountsFile, progress: Progress | None = None, frames: int | None = None
 ) -> Iterator[tuple[int, Counts]]:

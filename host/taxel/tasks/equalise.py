@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from taxel.analysis.progress import part_of
 from taxel.arrays import Mask
 from taxel.errors import InputError, warn
 from taxel.recording import Progress
@@ -20,7 +21,7 @@ from taxel.storage.history import mat_of
 from taxel.storage.mcap_counts import CountsFile
 from taxel.storage.reading import read
 from taxel.tasks.calibrations import amended_by
-from taxel.tasks.counts import open_counts, part_of, timed_counts
+from taxel.tasks.counts import open_counts, timed_counts
 
 _MOST_LISTED = 8
 _MOST_PRESSURE_MISMATCH = 0.1

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from taxel.analysis.contact import survey
-from taxel.analysis.progress import half
+from taxel.analysis.progress import part_of
 from taxel.errors import InputError
 from taxel.recording import Progress, Recording
 from taxel.storage.export import check_ending, export
@@ -27,4 +27,6 @@ def export_recording(recording: Recording, path: Path, progress: Progress | None
     from taxel.report.animation import save_animation
     from taxel.report.picture import Album
 
-    return save_animation(Album(recording, survey(recording, half(progress, 0))), path, half(progress, 1))
+    return save_animation(
+        Album(recording, survey(recording, part_of(progress, 0, 2))), path, part_of(progress, 1, 2)
+    )

@@ -7,7 +7,7 @@ from typing import Any
 
 from taxel.analysis.gait import Gait, analyse_gait
 from taxel.analysis.gait.pairs import join_feet
-from taxel.analysis.progress import half
+from taxel.analysis.progress import part_of
 from taxel.arrays import Floats
 from taxel.errors import InputError, blamed_on
 from taxel.recording import Progress, Recording
@@ -70,11 +70,11 @@ def read_trial(
     pair = len(recording.sensors) == 2 and reading.get("sensor") is None
     notes, sensor = recording.notes, sensor_index(recording, reading)
     with blamed_on(path):
-        gait = find_steps(recording, marks, sensor, polygons, half(progress, 0) if pair else progress)
+        gait = find_steps(recording, marks, sensor, polygons, part_of(progress, 0, 2) if pair else progress)
         if pair:
             second: dict[str, Any] = {**reading, "sensor": 2}
             other = read(path, **second)
-            if joined := join_feet(gait, find_steps(other, marks, 1, polygons, half(progress, 1))):
+            if joined := join_feet(gait, find_steps(other, marks, 1, polygons, part_of(progress, 1, 2))):
                 gait = joined
                 notes = tuple(note for note in dict.fromkeys(notes + other.notes) if "--sensor" not in note)
             elif marks.sides:

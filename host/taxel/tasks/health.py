@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+from taxel.analysis.progress import part_of
 from taxel.errors import InputError
 from taxel.recording import Progress
 from taxel.report.document import Document
@@ -15,7 +16,7 @@ from taxel.sensor.scan import Scan
 from taxel.storage.history import mat_of
 from taxel.storage.mcap_counts import CountsFile
 from taxel.storage.reading import read
-from taxel.tasks.counts import is_mcap, open_counts, part_of, readable_counts
+from taxel.tasks.counts import is_mcap, open_counts, readable_counts
 
 Verdict = TypeVar("Verdict", bound=Finding | Unjudged)
 

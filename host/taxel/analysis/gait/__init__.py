@@ -15,7 +15,7 @@ from taxel.analysis.gait.sides import choose_sides
 from taxel.analysis.gait.standing import measure_standing, standing_prints
 from taxel.analysis.gait.steps import StepMeter
 from taxel.analysis.gait.strides import Footfall, cadence, relate_steps
-from taxel.analysis.progress import half
+from taxel.analysis.progress import part_of
 from taxel.arrays import Floats
 from taxel.errors import InputError
 from taxel.recording import Progress, Recording
@@ -44,7 +44,7 @@ def analyse_gait(
     """
     polygons = {name: _checked_polygon(name, corners) for name, corners in (polygons or {}).items()}
     sampler = Sampler(recording)
-    prints, feet = _find_feet(sampler, half(progress, 0))
+    prints, feet = _find_feet(sampler, part_of(progress, 0, 2))
     rim_allowed = rim_may_touch(sampler, prints)
     edges = [
         not sampler.worn and over_edge(print_, foot is not None, rim_allowed)
@@ -66,7 +66,7 @@ def analyse_gait(
 
     meters = [StepMeter(sampler, *found, polygons) for found in zip(prints, feet, chosen, strict=True)]
     owners = {patch: meter for print_, meter in zip(prints, meters, strict=True) for patch in print_.patches}
-    for samples in sampler.stream(half(progress, 1)):
+    for samples in sampler.stream(part_of(progress, 1, 2)):
         if samples.patch in owners:
             owners[samples.patch].add(samples)
     falls, duration_s = [], recording.duration_s
