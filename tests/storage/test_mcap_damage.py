@@ -1,6 +1,7 @@
 """A recording of ten chunks of five frames, cut and spoiled in every place."""
 
 import warnings
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -16,7 +17,9 @@ from tests.storage.test_mcap import assert_holds, write
 def sound(tmp_path, monkeypatch):
     monkeypatch.setattr(mcap_writer, "_CHUNK_BYTES", 214)
     monkeypatch.setattr(mcap_writer, "_FLUSH_S", 1e9)
-    path = write(tmp_path / "a.mcap", range(49))
+    # The clock's digits are among the bytes that get spoiled, so they must be the same in every run.
+    with mock.patch("time.time_ns", return_value=1_797_849_997_081_913_611):
+        path = write(tmp_path / "a.mcap", range(49))
     with path.open("rb") as file:
         chunks = make_reader(file).get_summary().chunk_indexes
     assert len(chunks) == 10
@@ -81,6 +84,7 @@ def test_in_a_large_file_damage_shows_when_it_is_reached(sound, monkeypatch):
 
 def test_a_damaged_calibration_is_never_used(sound):
     path, content, _ = sound
-    path.write_bytes(content.replace(b"4999", b"4998"))
+    digit = content.index(b"4999", content.index(b"calibration.json"))
+    path.write_bytes(content[:digit] + b"3" + content[digit + 1 :])
     with pytest.warns(taxel.TaxelWarning, match="calibration .* is damaged"):
         assert taxel.read(path).unit == "raw"
