@@ -196,6 +196,33 @@ def test_two_recordings_share_one_scale_and_start_together(user, review):
     assert review.panes[0].maps.flat.picture.sheet.limit == 100
 
 
+def test_two_recordings_share_one_scale_of_length(user, review):
+    # Twice the mat, with a loaded square of 80 mm.
+    pressure = np.zeros((2, 16, 16), np.float32)
+    pressure[:, 4:8, 4:12] = 100
+    np.savez(path := user.folder / "large.npz", pressure_kpa=pressure, time_s=(0, 0.1), pitch_mm=(20, 10))
+    user.will_name(path)
+    user.click("Compare…")
+    user.settle()
+    small, large = (np.ptp(where(pane.maps.flat, YELLOW)[0]) + 1 for pane in review.panes)
+    assert large / small == pytest.approx(80 / 40, rel=0.05)
+
+
+def test_the_ribs_are_exported(user):
+    """Three ribs of 30 x 120 mm, at 200, 300 and 250 kPa."""
+    pressure = np.zeros((1, 80, 80), np.float32)
+    for first, kpa in (12, 200), (32, 300), (52, 250):
+        pressure[0, 10:70, first : first + 15] = kpa
+    np.savez(path := user.folder / "tyre.npz", pressure_kpa=pressure, time_s=[0], pitch_mm=(2, 2))
+    user.drop(path)
+    user.choose(user.review.tyre.travel, "along y")
+    user.will_name(user.folder / "ribs")
+    next(each for each in user.review.outputs.exports.actions() if "ribs" in each.text()).trigger()
+    user.notice("ribs.csv")
+    with (user.folder / "ribs.csv").open(encoding="utf-8-sig") as file:
+        assert [float(row["rib_load_n"]) for row in csv.DictReader(file)] == pytest.approx([720, 1080, 900])
+
+
 def test_a_corrected_side_and_notes_reach_the_report_and_the_command(user, taxel_cli):
     step = user.folder / "step.lst"
     step.write_bytes(shared("recordings/emed_step.lst").read_bytes())
