@@ -15,7 +15,8 @@ import numpy as np
 import pytest
 
 import taxel
-from taxel.capture import Order, Take
+from taxel.capture.order import Order
+from taxel.capture.take import Take
 from taxel.device import banks, link, stream
 from taxel.recording import Gap
 from taxel.simulation.faults import Fault

@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 import taxel
-from taxel.capture import Order
+from taxel.capture.order import Order
 from taxel.cli.view import open_target
 from taxel.station.client import Station
 from taxel.station.messages import Closed, Do, Glimpse, Recorded, Target, Zeroed

@@ -17,7 +17,7 @@ import psutil
 from PySide6.QtCore import QEventLoop, QTimer
 
 import taxel
-from taxel.capture import Order
+from taxel.capture.order import Order
 from taxel.cli.view import open_target
 from taxel.station.messages import Target
 from taxel.viewer.application import open_window, start_qt

@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtWidgets import QDoubleSpinBox, QLabel, QPushButton
 
 import taxel
-from taxel.capture import Order
+from taxel.capture.order import Order
 from taxel.sensor.calibration import Calibration
 from taxel.simulation.defects import DefectiveElectronics, Defects
 from taxel.simulation.scenes import open_scene

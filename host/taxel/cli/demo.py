@@ -44,7 +44,8 @@ def demo(out: Path, no_window: bool) -> None:
 
 
 def _record(path: Path, *, window: bool) -> None:
-    from taxel.capture import Order, Take
+    from taxel.capture.order import Order
+    from taxel.capture.take import Take
 
     if window:
         from taxel.station.messages import Target

@@ -6,19 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from taxel.capture.order import Order, Trigger
 from taxel.cli.console import FILE, force_option, json_option, progress_bar, say
 from taxel.cli.info import print_info
 from taxel.cli.live import PortsCommand, board_option, material_option, on_interrupt, open_mat, ports_option
 from taxel.errors import DeviceError, InputError, TaxelError
 
 if TYPE_CHECKING:
-    from taxel.capture import Order, Trigger
     from taxel.device.mat import Mat
     from taxel.device.stream import RawFrame
 
 _A_YEAR_S = 366 * 24 * 3600
-_CONTACT_N = 10
-_BEFORE_S = 0.5
 _MOST_BEFORE_S = 5  # 160 MB at full rate
 
 
@@ -42,9 +40,11 @@ _MOST_BEFORE_S = 5  # 160 MB at full rate
 @click.option("--zero", is_flag=True, help="First take what rests on the mat as no load.")
 @click.option("--on-contact", is_flag=True, help="Wait for a load; --seconds then count from it.")
 @click.option(
-    "--contact-n", type=float, metavar="N", help=f"The force that starts it.  [default: {_CONTACT_N}]"
+    "--contact-n", type=float, metavar="N", help=f"The force that starts it.  [default: {Trigger.force_n}]"
 )
-@click.option("--pre-trigger", type=float, metavar="S", help=f"Seconds kept before.  [default: {_BEFORE_S}]")
+@click.option(
+    "--pre-trigger", type=float, metavar="S", help=f"Seconds kept before.  [default: {Trigger.before_s}]"
+)
 @force_option
 @json_option
 def record(
@@ -64,7 +64,6 @@ def record(
     **settings: Any,
 ) -> None:
     """Record a mat, or the simulator, to an MCAP file."""
-    from taxel.capture import Order
     from taxel.storage.files import check_output, is_among
 
     if not ports and source is None:
@@ -93,8 +92,8 @@ def record(
     print_info(out, as_json)
 
 
-def _record(mat: "Mat", order: "Order") -> None:
-    from taxel.capture import Take
+def _record(mat: "Mat", order: Order) -> None:
+    from taxel.capture.take import Take
 
     take, waiting = Take(mat, order), order.trigger is not None
 
@@ -115,12 +114,12 @@ def _record(mat: "Mat", order: "Order") -> None:
         raise TaxelError("There was no contact, so nothing was recorded. Load the mat, or lower --contact-n.")
 
 
-def _trigger(on_contact: bool, force_n: float | None, before_s: float | None) -> "Trigger | None":
-    from taxel.capture import Trigger
-
+def _trigger(on_contact: bool, force_n: float | None, before_s: float | None) -> Trigger | None:
     if not on_contact and force_n is None and before_s is None:
         return None
-    trigger = Trigger(_CONTACT_N if force_n is None else force_n, _BEFORE_S if before_s is None else before_s)
+    trigger = Trigger(
+        Trigger.force_n if force_n is None else force_n, Trigger.before_s if before_s is None else before_s
+    )
     if not 0 < trigger.force_n < math.inf:
         raise InputError(f"--contact-n must be above 0, not {force_n:g}.")
     if not 0 <= trigger.before_s <= _MOST_BEFORE_S:

@@ -7,7 +7,7 @@ from enum import Enum, auto
 from pathlib import Path
 
 from taxel.arrays import Bytes, Floats
-from taxel.capture import Order
+from taxel.capture.order import Order
 from taxel.device.mat import Mat
 from taxel.recording import Unit
 from taxel.sensor.calibration import Calibration

@@ -7,7 +7,7 @@ import warnings
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from taxel.capture import Order
+from taxel.capture.order import Order
 from taxel.device.mat import Mat
 from taxel.errors import TaxelError, TaxelWarning
 from taxel.station.messages import Closed, Event, Opened, Opener, Recorded, Request, Target, Warned

@@ -3,7 +3,8 @@
 import queue
 import time
 
-from taxel.capture import Order, Take
+from taxel.capture.order import Order
+from taxel.capture.take import Take
 from taxel.device.mat import Mat
 from taxel.device.stream import RawFrame
 from taxel.errors import InputError, TaxelError

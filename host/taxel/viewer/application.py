@@ -15,7 +15,7 @@ from PySide6.QtCore import QEvent, QEventLoop, QTimer
 from PySide6.QtGui import QColor, QIcon, QImage, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from taxel.capture import Order
+from taxel.capture.order import Order
 from taxel.errors import TaxelError, TaxelWarning
 from taxel.report.colours import DEFAULT_COLOURS, colour_table
 from taxel.station.messages import Opened, Opener, Recorded, Target

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from taxel.capture import Order
+from taxel.capture.order import Order
 from taxel.station.client import Station
 from taxel.station.messages import (
     Closed,

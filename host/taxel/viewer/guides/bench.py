@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication
 
-from taxel.capture import Order
+from taxel.capture.order import Order
 from taxel.errors import InputError
 from taxel.recording import Progress
 from taxel.report.wording import without_options

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QCheckBox, QFormLayout, QLineEdit, QMenu, QPlainTextEdit, QWidget
 
-from taxel.capture import Order, Trigger
+from taxel.capture.order import Order, Trigger
 from taxel.report.shown_unit import ShownUnit
 from taxel.station.messages import Glimpse, Recorded, Zeroed
 from taxel.viewer.desk import Desk

@@ -4,36 +4,16 @@ import math
 from collections import deque
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
+from taxel.capture.order import Order, Trigger
 from taxel.device.mat import Mat
 from taxel.device.stream import RawFrame
 from taxel.storage.mcap_writer import RecordingWriter
 
 _LOOKS_PER_S = 200  # for contact; converting every frame of a fast scan would gain nothing
 _RAW_CONTACT_CELLS = 3
-
-
-@dataclass(frozen=True)
-class Trigger:
-    force_n: float = 10
-    """Without a calibration there are no newtons, and three loaded cells count as contact."""
-    before_s: float = 0.5
-
-
-@dataclass(frozen=True)
-class Order:
-    """What to record."""
-
-    path: Path
-    seconds: float | None = None
-    trigger: Trigger | None = None
-    """The recording starts shortly before contact, and `seconds` count from the contact."""
-    code: str = ""
-    notes: str = ""
 
 
 class Take:
